@@ -1,0 +1,1 @@
+"""Bridges and vehicles in, stress histories out, through OpenSeesPy."""

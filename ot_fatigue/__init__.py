@@ -1,0 +1,1 @@
+"""Fatigue reliability of steel bridges, updated by inspection and repair."""

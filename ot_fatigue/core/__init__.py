@@ -1,0 +1,1 @@
+"""Random variables, errors and the executor."""

@@ -1,0 +1,1 @@
+"""The stresses of a finite-element model as spectra."""

@@ -1,0 +1,1 @@
+"""Inspection techniques, and the events in a bridge's life."""

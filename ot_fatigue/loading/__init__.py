@@ -1,0 +1,1 @@
+"""Rainflow counting, spectra and a member's loading through the years."""

@@ -1,0 +1,1 @@
+"""The probability model, the methods that solve it, and their result."""
