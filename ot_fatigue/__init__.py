@@ -1,1 +1,5 @@
-"""Fatigue reliability of steel bridges, updated by inspection and repair."""
+"""Fatigue reliability of steel bridges with OpenTURNS and OpenSeesPy. Each name loads when it is first used."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

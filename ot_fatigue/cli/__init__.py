@@ -1,0 +1,42 @@
+"""The command line: arguments in, one library call, output out.
+
+Each command is a module. It imports the library inside its function, so that `--help` loads none of it.
+"""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from ot_fatigue.cli.run import run
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit status: 0 done, 1 no trustworthy answer, 2 input refused.",
+)
+for command in (run,):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"ot-fatigue {version('ot-fatigue')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Fatigue reliability of steel bridges, updated by inspection and repair."""
+
+
+def main() -> None:
+    """The `ot-fatigue` command."""
+    app(prog_name="ot-fatigue")

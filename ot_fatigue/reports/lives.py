@@ -1,0 +1,173 @@
+"""A result for the terminal: what explains the lives, and last the lives themselves."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
+
+from rich.console import RenderableType
+
+from ot_fatigue.core.numbers import DAYS_PER_YEAR
+from ot_fatigue.reliability.curve import Curve, ScenarioResult, Update
+from ot_fatigue.reliability.result import FatigueResult
+from ot_fatigue.reports.tables import heading, table
+
+MOST_ROWS = 12
+"""Of members, or of groups. The files hold all."""
+
+UPDATED = ("load_scale", "traffic_volume", "C", "initial_size")
+NO_NUMBER = {"too_safe": "too safe", "certain": "certain", "failed": "FAILED"}
+MEANING = {
+    "past_horizon": "> {horizon:g}: the index stays above the target up to the horizon.",
+    "too_safe": "too safe: failure is too unlikely for the method to resolve.",
+    "certain": "certain: failure is certain, as far as the method can resolve.",
+    "failed": "FAILED: the method found no trustworthy number. This says nothing of safety.",
+}
+
+
+def summary(result: FatigueResult, width: int = 100) -> list[RenderableType]:
+    """Tables that fit `width` columns, for any number of members and scenarios."""
+    members, groups = result.getLeadingMembers(MOST_ROWS), _leading_groups(result)
+    return [
+        *([heading(result.title)] if result.title else []),
+        *_importance(result, members, width),
+        *_updates(result),
+        *_member_lives(result, members, groups, width),
+        _system_lives(result),
+    ]
+
+
+def _leading_groups(result: FatigueResult) -> list[str]:
+    scenarios = result.scenarios.values()
+    names = next(iter(scenarios)).groups
+    return sorted(names, key=lambda name: -max(s.groups[name].share or 0.0 for s in scenarios))[:MOST_ROWS]
+
+
+def _life(curve: Curve, result: FatigueResult, since: float = 0.0) -> str:
+    if curve.life is not None and curve.life_status != "failed":
+        return f"{curve.life - since:.1f}"
+    return (
+        f"> {round(result.horizon - since, 1):g}"
+        if curve.life_status == "past_horizon"
+        else NO_NUMBER[curve.life_status]
+    )
+
+
+def _legend(curves: Sequence[Curve], result: FatigueResult) -> list[str]:
+    seen = {curve.life_status for curve in curves if curve.life is None}
+    return [text.format(horizon=result.horizon) for status, text in MEANING.items() if status in seen]
+
+
+def _batches(names: Sequence[str], label_width: int, width: int) -> Iterator[list[str]]:
+    """The columns in as many tables as it takes."""
+    batch: list[str] = []
+    room = 0
+    for name in names:
+        need = max(min(len(name), 20), 6) + 2
+        if batch and need > room:
+            yield batch
+            batch = []
+        if not batch:
+            room = width - min(label_width, 30)
+        batch.append(name)
+        room -= need
+    yield batch
+
+
+def _member_lives(
+    result: FatigueResult, members: Sequence[str], groups: Sequence[str], width: int
+) -> Iterator[RenderableType]:
+    labels = {name: f"{name} (group)" for name in groups} | {name: name for name in members}
+    first = next(iter(result.scenarios.values()))
+    notes = [
+        f"The {len(shown)} of {len(every):,} {what} with the largest share in failure. --csv and --json give all."
+        for what, shown, every in (("groups", groups, first.groups), ("members", members, first.members))
+        if len(shown) < len(every)
+    ]
+    for batch in _batches(list(result.scenarios), max(6, *map(len, labels.values())), width):
+        curves = {label: [result.getCurve(name, scenario) for scenario in batch] for name, label in labels.items()}
+        rows = [[label, *(_life(curve, result) for curve in row)] for label, row in curves.items()]
+        legend = _legend([curve for row in curves.values() for curve in row], result)
+        yield table("Members' lives in years, by scenario", ["Member", *batch], rows, notes=notes + legend)
+
+
+def _system_lives(result: FatigueResult) -> RenderableType:
+    scenarios = list(result.scenarios.values())
+    systems = [scenario.system for scenario in scenarios]
+    methods = list(dict.fromkeys(scenario.method for scenario in scenarios))
+    labels = {
+        "Scenario": list(result.scenarios),
+        "Description": [scenario.description for scenario in scenarios],
+        "Method": [scenario.method if len(methods) > 1 else "" for scenario in scenarios],
+        "Governing member": [_governing(scenario) for scenario in scenarios],
+    }
+    numbers = {
+        "Life": [_life(curve, result) for curve in systems],
+        "+/-": [
+            "" if c.life_standard_error is None else f"{math.ceil(c.life_standard_error * 10) / 10}" for c in systems
+        ],
+        "Remaining": ["" if result.age is None else _life(curve, result, result.age) for curve in systems],
+        "Year": [_year(curve, result) for curve in systems],
+    }
+    labels, numbers = ({key: cells for key, cells in part.items() if any(cells)} for part in (labels, numbers))
+    notes = [
+        f"A life is the age at which the {result.criterion} reliability index falls to {result.target_beta:g}.",
+        f"By {', '.join(methods)}" + (f", seed {result.seed}; +/- is one standard error." if "+/-" in numbers else "."),
+        *([] if result.age is None else [f"Remaining years count from the age of {result.age:.1f}."]),
+        *(["Below zero, the target is already missed."] if any((c.remaining_life or 0) < 0 for c in systems) else []),
+        *_legend(systems, result),
+        *(
+            [f"Read the warnings on: {', '.join(warned)}."]
+            if (warned := [name for name, scenario in result.scenarios.items() if scenario.warnings])
+            else []
+        ),
+    ]
+    columns = labels | numbers
+    rows = zip(*columns.values(), strict=True)
+    return table("The bridge's life in years", list(columns), rows, labels=len(labels), notes=notes)
+
+
+def _governing(scenario: ScenarioResult) -> str:
+    if len(scenario.members) == 1 or not scenario.ranking:
+        return ""
+    share = scenario.members[scenario.ranking[0]].share
+    return f"{scenario.ranking[0]} ({share:.0%})" if share else ""
+
+
+def _year(curve: Curve, result: FatigueResult) -> str:
+    if result.opened is None or curve.life is None:
+        return ""
+    opened = date.fromisoformat(result.opened)
+    return str((opened + min(timedelta(days=curve.life * DAYS_PER_YEAR), date.max - opened)).year)
+
+
+def _updates(result: FatigueResult) -> Iterator[RenderableType]:
+    rows = [
+        [name if number == 0 else "", variable, *(f"{x:.3g}" for x in (u.prior_mean, u.mean, u.prior_std, u.std))]
+        for name, scenario in result.scenarios.items()
+        for number, (variable, u) in enumerate(_most_changed(scenario.variables, 1 + (len(result.scenarios) < 4)))
+    ]
+    if rows:
+        headers = ["Scenario", "Variable", "Mean before", "after", "Std before", "after"]
+        note = "Of each kind, those whose mean moved most. --json gives all."
+        yield table("What the evidence did", headers, rows, labels=2, notes=[note])
+
+
+def _most_changed(variables: Mapping[str, Update], most: int) -> Iterator[tuple[str, Update]]:
+    for role in UPDATED:
+        copies = [item for item in variables.items() if item[0].partition("[")[0] == role and item[1].prior_std > 0]
+        yield from sorted(copies, key=lambda item: -abs(item[1].mean - item[1].prior_mean) / item[1].prior_std)[:most]
+
+
+def _importance(result: FatigueResult, members: Sequence[str], width: int) -> Iterator[RenderableType]:
+    """Every leading member of a lone scenario, or the first of each of several."""
+    found = [
+        (name, member, factors)
+        for name, scenario in result.scenarios.items()
+        for member in (members if len(result.scenarios) == 1 else (scenario.ranking or members)[:1])
+        if (factors := scenario.members[member].importance_factors)
+    ]
+    if found:
+        roles = list(dict.fromkeys(role for *_, factors in found for role in factors))
+        for batch in _batches(roles, 24, width):
+            rows = [[*label, *(f"{f[role]:.0%}" if role in f else "" for role in batch)] for *label, f in found]
+            yield table("Importance factors", ["Scenario", "Member", *batch], rows, labels=2)  # type: ignore[arg-type]
