@@ -1,0 +1,64 @@
+"""What a damage model must offer to the reliability methods, and what more it may.
+
+A method asks what a model offers, never which law it is.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol, TypeAlias, runtime_checkable
+
+from ot_fatigue.core.numbers import Array
+from ot_fatigue.core.variables import Dependence, Quantity
+from ot_fatigue.loading.history import Loading
+
+Values: TypeAlias = Mapping[str, Array | float]
+"""A sample of a model's variables by name: a float for a constant, else arrays that broadcast together.
+
+Two more are always there: "stress", the factor on every stress, and "volume", the factor on every number of cycles.
+"""
+
+
+@runtime_checkable
+class DamageModel(Protocol):
+    """A frozen dataclass whose fields include its variables."""
+
+    @property
+    def dependence(self) -> Sequence[Dependence]:
+        """Correlations between its variables."""
+
+    def variables(self) -> Mapping[str, Quantity]:
+        """Its variables by name, constants included."""
+
+    def failure_time(self, values: Values, loading: Loading, start: float) -> Array:
+        """When a detail that is new at `start` fails: from `start` to `NEVER`, and never NaN."""
+
+
+@runtime_checkable
+class CrackModel(DamageModel, Protocol):
+    """Has the variables "initial_size" and "critical_size", and can be inspected and repaired."""
+
+    def size(self, values: Values, loading: Loading, start: float, time: float) -> Array:
+        """The crack's size in mm. It stays finite, and past failure goes on rising above the critical size."""
+
+
+@runtime_checkable
+class Reversible(CrackModel, Protocol):
+    """Can grow a crack backwards, which lets sampling aim at a measurement."""
+
+    def size_before(self, values: Values, loading: Loading, start: float, time: float, size: Array) -> Array:
+        """The size at `start` that grows to `size` by `time`; zero where none is small enough."""
+
+
+@runtime_checkable
+class Graded(DamageModel, Protocol):
+    """Has a margin that stays smooth where the failure time does not, as when traffic stops."""
+
+    def margin(self, values: Values, loading: Loading, start: float, time: float) -> Array:
+        """Finite, and at or below zero just where the detail has failed by `time`."""
+
+
+@runtime_checkable
+class Separable(Reversible, Protocol):
+    """Depends on its loading through `rate * sum(n S^m)` alone, which is what `integration` needs."""
+
+    def rate_powers(self) -> Mapping[str, float] | None:
+        """The rate as a product of powers of variables, in which the power of "stress" is m. None if m is random."""

@@ -1,0 +1,32 @@
+"""Stress that rises as a section wastes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ot_fatigue.core.numbers import Array, bridge_age, not_negative, positive
+
+LEAST_SECTION = 0.05
+"""The fraction of a section at which the loss stops, to keep stresses finite."""
+
+
+@dataclass(frozen=True)
+class Corrosion:
+    """The fraction of the section lost by time t is `rate * (t - start)^exponent`; stress rises as the rest falls."""
+
+    rate: float
+    """The fraction lost in the first year."""
+    start: float = 0.0
+    """The age at which the coating fails."""
+    exponent: float = 1.0
+
+    def __post_init__(self) -> None:
+        not_negative("rate", self.rate)
+        bridge_age("start", self.start)
+        positive("exponent", self.exponent)
+
+    def factor(self, times: Array) -> Array:
+        """The multiple of the sound section's stress at each time."""
+        with np.errstate(over="ignore"):
+            loss = np.nan_to_num(self.rate * np.maximum(times - self.start, 0.0) ** self.exponent)
+        return 1 / np.maximum(1 - loss, LEAST_SECTION)

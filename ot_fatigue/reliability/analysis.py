@@ -1,0 +1,55 @@
+"""The whole job: models in, indices and lives out."""
+
+import dataclasses
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from importlib.metadata import version
+from typing import Any
+
+from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
+from ot_fatigue.core.progress import Progress
+from ot_fatigue.reliability.model import FatigueModel
+from ot_fatigue.reliability.result import FatigueResult
+from ot_fatigue.reliability.settings import Settings
+from ot_fatigue.reliability.solve import solve
+
+
+class FatigueAnalysis:
+    """Solves one model, or several scenarios of one bridge."""
+
+    def __init__(
+        self,
+        model: FatigueModel | Sequence[FatigueModel],
+        times: Sequence[float] | None = None,
+        *,
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+        **settings: Any,
+    ) -> None:
+        """`settings` are `horizon`, `target_beta`, `criterion`, `method`, `seed` and `precision`, as in `Settings`."""
+        self._models = [model] if isinstance(model, FatigueModel) else list(model)
+        if not self._models or not all(isinstance(model, FatigueModel) for model in self._models):
+            raise InputError("an analysis needs a FatigueModel, or a list of them.")
+        if len({model.name for model in self._models}) < len(self._models):
+            raise InputError("two models have the same name. Give each scenario a `name` of its own.")
+        self._settings = Settings(times=times, **settings)
+        self._executor, self._progress = executor, progress
+        self._result: FatigueResult | None = None
+
+    def run(self) -> None:
+        """Solve. Each of the result's warnings is also issued as a `FatigueWarning`."""
+        settings = self._settings
+        scenarios = {model.name: solve(model, settings, self._progress) for model in self._models}
+        for name, scenario in scenarios.items():
+            for message in scenario.warnings:
+                warnings.warn(f'scenario "{name}": {message}', FatigueWarning, stacklevel=2)
+        stated = {key: value for key, value in dataclasses.asdict(settings).items() if key != "method"}
+        versions = {name: version(name) for name in ("ot-fatigue", "openturns", "numpy", "scipy")}
+        self._result = FatigueResult(**stated, age=self._models[0].age, versions=versions, scenarios=scenarios)
+
+    def getResult(self) -> FatigueResult:
+        """The result of `run`."""
+        if self._result is None:
+            raise AnalysisError("there is no result yet. Call run() first.")
+        return self._result

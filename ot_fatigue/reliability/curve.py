@@ -1,0 +1,73 @@
+"""The parts of a result. They hold plain numbers, and load without OpenTURNS."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+Status: TypeAlias = Literal["ok", "too_safe", "certain", "past_horizon", "failed"]
+"""Why a number is missing: too safe to resolve, certain failure, a life past the horizon, or the method failed."""
+
+Numbers: TypeAlias = tuple[float | None, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve:
+    """The reliability of a member, a group or the system at each of the result's times."""
+
+    beta: Numbers
+    """For failure between the opening and each time, given all of the evidence."""
+    probability: Numbers
+    standard_error: Numbers | None = None
+    """Of beta, from a sampling method."""
+    error_estimate: Numbers | None = None
+    """Of beta, from `integration`: the change on refining its grid."""
+    status: tuple[Status, ...]
+    annual_beta: Numbers
+    """For failure in the year before each time, given survival to its start."""
+    annual_standard_error: Numbers | None = None
+    annual_status: tuple[Status, ...]
+    life: float | None
+    """The age at which the criterion's index first falls to the target."""
+    life_status: Status
+    life_standard_error: float | None = None
+    """In years, from a sampling method."""
+    remaining_life: float | None = None
+    """The life less the model's `age`, where it has one."""
+    share: float | None = None
+    """A member's or group's part in the system's failure at the system's life, or the horizon. Members' sum to 1."""
+    importance_factors: dict[str, float] | None = None
+    """From `form` and `sorm`, for a member at its life, or the horizon: each kind of variable's part. They sum to 1."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Update:
+    """What the evidence did to one variable."""
+
+    prior_mean: float
+    prior_std: float
+    mean: float
+    std: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScenarioResult:
+    """One history of a bridge, solved."""
+
+    method: str
+    description: str = ""
+    warnings: tuple[str, ...] = ()
+    members: dict[str, Curve]
+    groups: dict[str, Curve] = field(default_factory=dict)
+    system: Curve
+    ranking: tuple[str, ...] = ()
+    """The members by their share, largest first."""
+    variables: dict[str, Update] = field(default_factory=dict)
+    """By name, such as "C[13]" and "load_scale". Empty where there is no evidence."""
+    samples: int | None = None
+    effective_samples: float | None = None
+    """How many equally weighted points of the updated distribution the sample is worth."""
+
+    @property
+    def failed(self) -> bool:
+        """Whether the method failed for any cumulative index or any life."""
+        curves = [*self.members.values(), *self.groups.values(), self.system]
+        return any("failed" in (*curve.status, curve.life_status) for curve in curves)

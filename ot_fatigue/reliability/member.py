@@ -1,0 +1,66 @@
+"""A member as its user describes it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from ot_fatigue.core.errors import InputError
+from ot_fatigue.core.numbers import Array, whole
+from ot_fatigue.core.variables import Quantity, check_positive
+from ot_fatigue.damage.protocol import DamageModel
+from ot_fatigue.loading.corrosion import Corrosion
+from ot_fatigue.loading.era import Era
+from ot_fatigue.loading.spectrum import Spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A fatigue-prone detail, or a number of like ones."""
+
+    name: str
+    spectrum: Spectrum | Sequence[Era]
+    """A year's stress cycles, or the eras of a traffic history."""
+    damage: DamageModel | None = None
+    """In place of the bridge's. `dataclasses.replace(law, C=...)` overrides one variable and shares the rest."""
+    stress_factor: Quantity = 1.0
+    corrosion: Corrosion | None = None
+    group: str | None = None
+    """A group has a result of its own, for the failure of any of its members. Events may name it."""
+    count: int = 1
+    """Each detail has its own copies of the variables, and the member fails when any of them does."""
+
+    def __post_init__(self) -> None:
+        for key, name in (("name", self.name), ("group", self.name if self.group is None else self.group)):
+            if not isinstance(name, str) or not name.strip():
+                raise InputError(f"{key} must be text in quotes that is not empty, not {name!r}.")
+        if not isinstance(self.spectrum, Spectrum) and not (
+            isinstance(self.spectrum, Sequence) and all(isinstance(era, Era) for era in self.spectrum)
+        ):
+            raise InputError(f"spectrum must be a Spectrum or a list of Era, not {self.spectrum!r}.")
+        if self.damage is not None and not isinstance(self.damage, DamageModel):
+            raise InputError(f"damage must be a damage model such as ParisLaw, not {self.damage!r}.")
+        if self.corrosion is not None and not isinstance(self.corrosion, Corrosion):
+            raise InputError(f"corrosion must be a Corrosion, not {self.corrosion!r}.")
+        check_positive("stress_factor", self.stress_factor)
+        whole("count", self.count, 1)
+
+    @property
+    def eras(self) -> tuple[Era, ...]:
+        """Its traffic history, which for a plain spectrum is one era."""
+        return (Era(self.spectrum),) if isinstance(self.spectrum, Spectrum) else tuple(self.spectrum)
+
+
+class StressResponse(Protocol):
+    """How members' stresses follow uncertain parameters of a structural model."""
+
+    def variables(self) -> Mapping[str, Quantity]:
+        """The parameters by name. Each has one copy."""
+
+    def covers(self, member: str) -> bool:
+        """Whether this member's stress depends on them."""
+
+    def factor(self, member: str, values: Mapping[str, Array | float]) -> Array:
+        """The factor on the member's own spectrum that does the same damage as the model with these parameters."""
+
+    def surrogate(self, seed: int) -> "StressResponse":
+        """A stand-in that is cheap enough to sample. Raises `AnalysisError` if none is good enough."""
