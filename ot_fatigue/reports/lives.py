@@ -170,4 +170,4 @@ def _importance(result: FatigueResult, members: Sequence[str], width: int) -> It
         roles = list(dict.fromkeys(role for *_, factors in found for role in factors))
         for batch in _batches(roles, 24, width):
             rows = [[*label, *(f"{f[role]:.0%}" if role in f else "" for role in batch)] for *label, f in found]
-            yield table("Importance factors", ["Scenario", "Member", *batch], rows, labels=2)  # type: ignore[arg-type]
+            yield table("Importance factors", ["Scenario", "Member", *batch], rows, labels=2)
