@@ -1,0 +1,1 @@
+"""What runs inside the worker, where OpenSees is loaded."""

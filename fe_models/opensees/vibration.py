@@ -1,0 +1,177 @@
+"""Natural modes from OpenSees, checked against the model's own mass and stiffness."""
+
+import math
+
+import numpy as np
+
+from fe_models.checks import Array
+from fe_models.deck import Deck
+from fe_models.errors import ModelError, SolverError
+from fe_models.influence import InfluenceLines
+from fe_models.modal import ModalTrack, Modes
+from fe_models.opensees.domain import Domain
+from fe_models.opensees.gauges import Gauges
+
+_FEW_EQUATIONS, _MANY_EQUATIONS = 150, 2_000
+"""Up to the first, the dense eigensolver is the quicker. Beyond the second it is out of reach."""
+_MOST_MODES = 1_000
+_TRUE_MODE = 1e-3
+"""How far the deflection under a mode's inertia forces may be from the mode itself."""
+
+
+class Vibration:
+    """The modes up to a frequency in Hz, or the lowest `count`, as far as they exist.
+
+    Vectors hold every freedom of every node, in the model's units, and modes have a unit modal mass.
+    """
+
+    def __init__(self, domain: Domain, max_frequency: float = math.inf, count: int | None = None) -> None:
+        self._domain, self._ops = domain, domain.ops
+        self._labels = [(node, dof) for node, n in domain.freedoms.items() for dof in range(1, n + 1)]
+        self._starts = dict(zip(domain.freedoms, np.cumsum([0, *domain.freedoms.values()]).tolist(), strict=False))
+        self._free = np.array([dof not in domain.fixed.get(node, ()) for node, dof in self._labels])
+        domain.load({})
+        self._rest = domain.displacements()
+        for node, dof in self._labels:
+            self._ops.setNodeVel(node, dof, 0.0, "-commit")
+        self._unmoved = self._reactions(np.zeros(len(self._labels)))
+        massive = self._inertia(np.random.default_rng(0).uniform(1, 2, len(self._labels)) * self._free) != 0
+        if not massive[[dof == domain.geometry.vertical + 1 for _, dof in self._labels]].any():
+            raise ModelError(
+                f"{domain.name} has no mass that moves vertically, so it has no dynamics. Give it mass with "
+                "mass(), with -mass on elastic beams (they ignore -rho), or with -rho on trusses."
+            )
+        self._massive, self._limit, self._count = int(massive.sum()), (2 * math.pi * max_frequency) ** 2, count
+        self.squares, self.shapes, self._inertias = self._extract()
+        """Each circular frequency squared, its shape, and the mass matrix times that shape."""
+        self._reactions(np.zeros(len(self._labels)))
+        domain.load({})
+
+    @property
+    def frequencies(self) -> Array:
+        """Hz."""
+        return np.sqrt(self.squares) / (2 * math.pi)
+
+    def _reactions(self, accelerations: Array) -> Array:
+        for (node, dof), value in zip(self._labels, accelerations.tolist(), strict=True):
+            self._ops.setNodeAccel(node, dof, value, "-commit")
+        self._ops.reactions("-dynamic")
+        return np.concatenate([self._ops.nodeReaction(node) for node in self._domain.freedoms])
+
+    def _inertia(self, shape: Array) -> Array:
+        """The mass matrix times a shape, with the model at rest."""
+        # A large acceleration keeps the dead load's round-off out of the difference.
+        scale = 1e6 / self._domain.units.length / np.abs(shape).max()
+        return (self._reactions(shape * scale) - self._unmoved) * self._free / scale
+
+    def _deflect(self, forces: Array) -> float:
+        """Solve under a multiple of these forces that is of the probe's size, and return the multiple."""
+        domain = self._domain
+        levers = [1.0 if dof <= domain.dimensions else domain.size for _, dof in self._labels]
+        scale = domain.probe / np.abs(forces / levers).sum()
+        domain.load({node: scale * forces[at : at + domain.freedoms[node]] for node, at in self._starts.items()})
+        return scale
+
+    def _flex(self, forces: Array) -> Array:
+        """The deflection under these forces, leaving the model at rest."""
+        scale = self._deflect(forces)
+        deflection = (self._domain.displacements() - self._rest) / scale
+        self._domain.load({})
+        return deflection
+
+    def _extract(self) -> tuple[Array, Array, Array]:
+        equations = self._ops.systemSize()
+        asked = (self._count or 20) + 4
+        # ARPACK fails, or returns noise, when asked for nearly as many modes as there are masses.
+        while equations > _FEW_EQUATIONS and asked + 10 < self._massive and asked <= 2 * _MOST_MODES:
+            squares = self._eigen("-genBandArpack", asked)
+            if not len(squares):
+                break
+            if (self._count or squares.max() > self._limit) and (modes := self._verified(squares)):
+                return modes
+            asked *= 2
+        if equations <= _MANY_EQUATIONS:
+            squares = self._eigen("-fullGenLapack", min(self._massive, equations))
+            if len(squares) and (modes := self._verified(squares)):
+                return modes
+        raise SolverError(
+            f"OpenSees found no trustworthy modes for {self._domain.name}. Lower max_frequency, spread the mass over "
+            "more nodes, and check for a mechanism or for very stiff links."
+        )
+
+    def _eigen(self, solver: str, count: int) -> Array:
+        self._domain.restart()
+        self.solver = solver
+        try:
+            return np.atleast_1d(self._ops.eigen(solver, count))
+        except self._ops.OpenSeesError:
+            return np.empty(0)
+
+    def _verified(self, squares: Array) -> tuple[Array, Array, Array] | None:
+        """The wanted modes, if each is a true mode and none is missing."""
+        ops, nodes = self._ops, self._domain.freedoms
+        order = [int(mode) for mode in np.argsort(squares) if squares[mode] > 0]
+        # A freedom without mass comes back as an enormous frequency.
+        highest = min(self._limit * (1 + 1e-9), 1e12 * squares[order[0]]) if order else 0.0
+        order = [mode for mode in order if squares[mode] <= highest][: self._count]
+        rows = [np.concatenate([ops.nodeEigenvector(node, mode + 1) for node in nodes]) for mode in order]
+        shapes, squares = np.reshape(rows, (len(order), len(self._labels))), squares[order]
+        self._domain.restart()
+        self._domain.load({})
+        inertias = np.reshape([self._inertia(shape) for shape in shapes], shapes.shape)
+        try:
+            # Modes of one frequency need not arrive orthogonal.
+            triangle = np.linalg.cholesky(shapes @ inertias.T)
+        except np.linalg.LinAlgError:
+            return None
+        shapes, inertias = np.linalg.solve(triangle, shapes), np.linalg.solve(triangle, inertias)
+        for square, shape, inertia in zip(squares, shapes, inertias, strict=True):
+            if not abs(square * self._flex(inertia) @ inertia - 1) < _TRUE_MODE or not np.isfinite(shape).all():
+                return None
+        ceiling = squares[-1] if self._count and len(squares) else self._limit
+        return None if self._lowest_left(shapes, inertias) < 0.99 * ceiling else (squares, shapes, inertias)
+
+    def _lowest_left(self, shapes: Array, inertias: Array) -> float:
+        """An upper bound on the lowest eigenvalue outside these modes. ARPACK can miss one of a repeated pair."""
+        shape, square = np.random.default_rng(1).normal(size=len(self._labels)) * self._free, math.inf
+        forces = self._inertia(shape)
+        for _ in range(8):
+            left = forces - inertias.T @ (shapes @ forces)
+            if np.abs(left).max() < 1e-7 * np.abs(forces).max():
+                break
+            shape = self._flex(left)
+            shape -= shapes.T @ (inertias @ shape)
+            if not shape.any() or not (forces := self._inertia(shape)).any():
+                break
+            square = abs(shape @ left / (shape @ forces))
+        return square
+
+    def _per_tonne(self) -> float:
+        """Turns a shape of unit modal mass in the model's units into one of a tonne."""
+        return math.sqrt(self._domain.units.length / self._domain.units.force)
+
+    def at(self, nodes: tuple[int, ...]) -> Modes:
+        """The translations of these nodes."""
+        self._domain.geometry.places(nodes)
+        columns = np.add.outer([self._starts[node] for node in nodes], np.arange(self._domain.dimensions))
+        return Modes(
+            self.frequencies, nodes, self.shapes[:, columns] * self._per_tonne(), self._domain.geometry.vertical
+        )
+
+    def stresses(self, gauges: Gauges) -> Array:
+        """Each mode's stresses, by loading the model with its inertia forces."""
+        units, rows = self._domain.units, []
+        for square, inertia in zip(self.squares, self._inertias, strict=True):
+            scale = self._deflect(square * inertia)
+            # Eigenvectors are less exact than a static solution.
+            stresses = gauges.cleaned(gauges.read(), 10 * self._domain.probe * units.force)
+            rows.append(stresses / scale * self._per_tonne() / units.length)
+        return np.reshape(rows, (len(rows), len(gauges.read())))
+
+    def on(self, deck: Deck, lines: InfluenceLines, stresses: Array) -> ModalTrack:
+        """The modes that a deck's loads can excite."""
+        modes = self.at(deck.nodes)
+        ordinates = -deck.shares @ modes.shapes[:, :, modes.vertical].T
+        largest = np.abs(self.at(tuple(self._starts)).shapes).max(axis=(1, 2), initial=0)
+        excited = np.abs(ordinates).max(axis=0) > 1e-7 * largest
+        return ModalTrack(lines, modes.frequencies[excited], ordinates[:, excited], stresses[excited])
