@@ -8,7 +8,11 @@ from typing import Annotated
 
 import typer
 
+from ot_fatigue.cli.check import check
+from ot_fatigue.cli.example import example
 from ot_fatigue.cli.run import run
+from ot_fatigue.cli.spectra import spectra
+from ot_fatigue.cli.sweep import sweep
 
 app = typer.Typer(
     add_completion=False,
@@ -18,7 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit status: 0 done, 1 no trustworthy answer, 2 input refused.",
 )
-for command in (run,):
+for command in (run, check, spectra, sweep, example):
     app.command()(command)
 
 

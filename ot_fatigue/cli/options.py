@@ -12,7 +12,7 @@ Json: TypeAlias = Annotated[
     str | None, typer.Option("--json", metavar="FILE", help="Write JSON to this file; - is standard output.")
 ]
 Jobs: TypeAlias = Annotated[
-    int | None, typer.Option(min=1, max=256, metavar="N", help="Spread the work over N local processes.")
+    int, typer.Option(min=1, max=256, metavar="N", help="Spread the work over N local processes.")
 ]
 Scheduler: TypeAlias = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.")

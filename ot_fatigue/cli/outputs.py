@@ -14,11 +14,11 @@ STANDARD_OUTPUT = "-"
 class Outputs:
     """Checks each target at once, so that no work is lost to a mistyped folder."""
 
-    def __init__(self, terminal: Terminal, inputs: Iterable[Path], **targets: str | None) -> None:
+    def __init__(self, terminal: Terminal, inputs: Iterable[Path | None], **targets: str | None) -> None:
         """Each of `targets` is an option's name and its value."""
         self._terminal = terminal
         self._targets = {option: target for option, target in targets.items() if target is not None}
-        taken = {path.resolve(): "an input of this command" for path in inputs}
+        taken = {path.resolve(): "an input of this command" for path in inputs if path}
         for option, target in self._targets.items():
             if target == STANDARD_OUTPUT:
                 terminal.out = terminal.err

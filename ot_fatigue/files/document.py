@@ -1,6 +1,8 @@
 """A study file, read and checked table by table."""
 
+import re
 import tomllib
+import unicodedata
 from collections import Counter
 from datetime import date, datetime
 from pathlib import Path
@@ -11,6 +13,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.variables import check_positive, correlation_of
 from ot_fatigue.evidence.technique import Technique
+from ot_fatigue.files.bridge import BridgeTable, TrackTable, TrafficTable
 from ot_fatigue.files.crack import CrackTable
 from ot_fatigue.files.events import EventTable, RepairTable, TechniqueTable
 from ot_fatigue.files.faults import refusal
@@ -47,13 +50,13 @@ class AnalysisTable(Table):
     def _day(cls, value: Any) -> Any:
         return value.date() if isinstance(value, datetime) else value
 
-    def settings(self) -> Settings:
+    def settings(self, **changes: Any) -> Settings:
         keys = self.given("opened", "age")
         if self.horizon is not None:
             keys["horizon"] = age_at("horizon", self.horizon, self.opened)
         if self.times is not None:
             keys["times"] = [age_at("times", time, self.opened) for time in self.times]
-        return Settings(**keys)
+        return Settings(**keys | changes)
 
 
 class LoadTable(Table):
@@ -98,6 +101,9 @@ class Document(Table):
     load: LoadTable = Field(default_factory=LoadTable)
     crack: CrackTable
     member: list[MemberTable]
+    bridge: BridgeTable | None = None
+    track: dict[str, TrackTable] = Field(default_factory=dict)
+    traffic: list[TrafficTable] = Field(default_factory=list)
     group: dict[str, GroupTable] = Field(default_factory=dict)
     technique: dict[str, Annotated[Technique, built(TechniqueTable)]] = Field(default_factory=dict)
     repair: dict[str, RepairTable] = Field(default_factory=dict)
@@ -116,15 +122,7 @@ class Document(Table):
 
 def read_document(path: Path) -> Document:
     """The file's tables. Raises `InputError` with the place in the file."""
-    try:
-        data = tomllib.loads(read_text(path, LARGEST_STUDY))
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"this is not valid TOML: {error}. Text needs straight quotes, numbers a decimal point, "
-            "and each key and table may appear once."
-        ) from None
+    data = _parse(read_text(path, LARGEST_STUDY))
     _check_format(data)
     _check_limits(data)
     try:
@@ -133,11 +131,28 @@ def read_document(path: Path) -> Document:
         raise refusal(error, data) from None
 
 
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+), column (\d+)", str(error))
+        line, column = (text.split("\n")[int(at[1]) - 1], int(at[2]) - 1) if at else ("", 0)
+        if not (char := line[column : column + 1]).isascii():
+            fix = f"Type it again without the {unicodedata.name(char, 'odd character').lower()} there."
+        elif "\\" in line:
+            fix = "In a path, write / for each backslash."
+        else:
+            fix = "Text needs quotes, numbers a decimal point, and each key and table may appear once."
+        raise InputError(f"this is not valid TOML: {error}. {fix}") from None
+
+
 def _check_format(data: dict[str, Any]) -> None:
     """Comes first, since a newer format has keys that would otherwise be called misspelt."""
     stated = data.get("format")
     if type(stated) is int and stated > FORMAT:
         raise InputError(f"format = {stated} is newer than this version reads ({FORMAT}). Upgrade ot-fatigue.")
+    if isinstance(stated, str):
+        raise InputError(f"format must be a number, without quotes. Write `format = {FORMAT}`.")
     if type(stated) is not int or stated != FORMAT:
         raise InputError(f"a study starts with the line `format = {FORMAT}`, above its first table. Add or correct it.")
 

@@ -93,7 +93,7 @@ def find_header(rows: Sequence[Row], wanted: Sequence[Wanted] = (), header_row: 
     for k in reversed(range(first if header_row is None else 0)):
         names = [column.label for column in columns_of(rows[k].cells) if column.label]
         count = filled(rows[k].cells)
-        fits = count == width and not _is_data(rows[k].cells) if is_comment(rows[k].cells) else count >= usual
+        fits = count == width and all(map(_is_name, names)) if is_comment(rows[k].cells) else count >= usual
         if fits and len(set(names)) == len(names) >= usual - 1 and not (k and _is_units(rows[k].cells)):
             return _header_at(rows, k)
     return Header(tuple(Column(str(k), str(k)) for k in range(1, width + 1)), None, rows[first].number)
@@ -126,6 +126,10 @@ def _given(cells: Sequence[Cell]) -> list[Cell]:
 
 def _is_data(cells: Sequence[Cell]) -> bool:
     return any(map(is_value, cells))
+
+
+def _is_name(label: str) -> bool:
+    return not is_value(label) and not re.search(r"[,;\t]", label)
 
 
 def _unit(cell: Cell) -> str | None:

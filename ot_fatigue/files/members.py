@@ -1,19 +1,28 @@
 """A study's members and groups."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, Any, ClassVar
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import PlainValidator
 
 from ot_fatigue.core.errors import InputError, located, unknown
+from ot_fatigue.core.numbers import whole
 from ot_fatigue.core.variables import check_positive
+from ot_fatigue.coupling import Point
 from ot_fatigue.damage.protocol import DamageModel
+from ot_fatigue.files.bridge import StressPointKeys
 from ot_fatigue.files.crack import CrackTable
 from ot_fatigue.files.schema import Name, Table, Time, age_at, built
+from ot_fatigue.files.selection import Selection
 from ot_fatigue.files.variables import QuantityField
 from ot_fatigue.loading.corrosion import Corrosion
 from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.member import Member
 
+SOURCES = ("spectrum", "element", "elements", "influence_line")
 NO_SN = "Describe the detail by crack growth, in [crack]."
 
 
@@ -47,12 +56,12 @@ class GroupTable(Table):
     stress_factor: QuantityField = 1.0
     corrosion: CorrosionTable | None = None
 
-    def settings(self, inherited: Mapping[str, Any], opened: date | None) -> dict[str, Any]:
+    def settings(self, inherited: Mapping[str, Any], damage: DamageModel, opened: date | None) -> dict[str, Any]:
         """The fields of a `Member`: those inherited, with this table's in their place."""
         settings = dict(inherited)
         if self.crack is not None:
             with located("crack"):
-                settings["damage"] = self.crack.override(settings["damage"])
+                settings["damage"] = self.crack.override(settings.get("damage", damage))
         if "stress_factor" in self.model_fields_set:
             check_positive("stress_factor", self.stress_factor)
             settings["stress_factor"] = self.stress_factor
@@ -62,28 +71,74 @@ class GroupTable(Table):
         return settings
 
 
-class MemberTable(GroupTable):
+def _elements(value: Any) -> list[int | str]:
+    if value == "all":
+        return ["*"]
+    if not isinstance(value, list) or not value or not all(type(each) in (int, str) for each in value):
+        raise InputError('this must be "all", or a list of tags or names such as [3, 4] or ["stringer *"].')
+    return value
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One [[member]], with where its stresses are to come from if it has no spectrum."""
+
+    place: str
+    member: Member
+    source: Point | Selection | None
+
+
+class MemberTable(GroupTable, StressPointKeys):
+    """A member with one source of stress, or with `elements`, a member for each of several elements."""
+
     reserved: ClassVar = {"sn": NO_SN, "record": "Count the record's cycles, and give them as `spectrum`."}
 
-    name: Name
-    spectrum: Annotated[Any, built(SpectrumTable)]
+    name: Name | None = None
+    spectrum: Annotated[Any, built(SpectrumTable)] = None
+    elements: Annotated[Any, PlainValidator(_elements, json_schema_input_type=list[int | str] | Literal["all"])] = None
+    most_damaged: int | None = None
     group: Name | None = None
     count: int = 1
 
+    def source(self, folder: Path) -> Point | Selection | None:
+        """None for a member that has a spectrum."""
+        if len(given := [key for key in SOURCES if key in self.model_fields_set]) != 1:
+            fix = f"not {' and '.join(given)}" if given else "but has none"
+            raise InputError(f"a member takes its stress from one of {', '.join(SOURCES)}, {fix}.")
+        if self.elements is None:
+            if self.name is None:
+                raise InputError('the key "name" is missing. Add it.')
+            if self.most_damaged is not None:
+                raise InputError('most_damaged chooses among `elements`. Write elements = "all", or remove it.')
+            return self.stress_point(folder)
+        if self.name is not None:
+            raise InputError("with `elements`, each member is named as its element is. For one name, use `group`.")
+        keys = {key: value for key, value in self.given().items() if key in StressPointKeys.model_fields}
+        most = None if self.most_damaged is None else whole("most_damaged", self.most_damaged, 1)
+        return Selection(self.elements, keys, most)
+
 
 def describe_members(
-    tables: Sequence[MemberTable], groups: Mapping[str, GroupTable], damage: DamageModel, opened: date | None
-) -> list[Member]:
-    """One member for each table."""
-    shared: dict[str | None, dict[str, Any]] = {None: {"damage": damage}}
+    tables: Sequence[MemberTable],
+    groups: Mapping[str, GroupTable],
+    damage: DamageModel,
+    opened: date | None,
+    folder: Path,
+) -> list[Entry]:
+    """One entry for each table. A member that takes the bridge's damage model has none of its own."""
+    shared: dict[str | None, dict[str, Any]] = {None: {}}
+    used = {table.group for table in tables}
     for name, group in groups.items():
         with located(f"[group.{name}]"):
-            shared[name] = group.settings(shared[None], opened)
-    members = []
-    for table in tables:
-        with located(f'member "{table.name}"'):
+            shared[name] = group.settings({}, damage, opened)
+    entries = []
+    for number, table in enumerate(tables, 1):
+        with located(place := f"member {number}" if table.name is None else f'member "{table.name}"'):
             if table.group not in shared:
                 raise InputError(f"{unknown('group', table.group, groups)} A group is declared by [group.NAME].")
-            settings = table.settings(shared[table.group], opened)
-            members.append(Member(table.name, table.spectrum, group=table.group, count=table.count, **settings))
-    return members
+            settings = table.settings(shared[table.group], damage, opened)
+            member = Member(table.name or place, table.spectrum or (), group=table.group, count=table.count, **settings)
+            entries.append(Entry(place, member, table.source(folder)))
+    if unused := [name for name in groups if name not in used]:
+        raise InputError(f'[group.{unused[0]}]: no member is in it. Give its members group = "{unused[0]}".')
+    return entries

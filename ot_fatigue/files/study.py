@@ -2,23 +2,35 @@
 
 import dataclasses
 import os
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from ot_fatigue.core.errors import located, unknown
+import fe_models as fe
+from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
+from ot_fatigue.core.numbers import bridge_age
 from ot_fatigue.core.progress import Progress
+from ot_fatigue.coupling import Point
 from ot_fatigue.evidence.events import Event
+from ot_fatigue.files.bridge import describe_loading
 from ot_fatigue.files.document import PRIOR, read_document
 from ot_fatigue.files.events import Definitions
 from ot_fatigue.files.members import describe_members
+from ot_fatigue.files.roster import Roster
 from ot_fatigue.files.schema import age_at
+from ot_fatigue.loading.history import Loading
+from ot_fatigue.loading.spectrum import Spectrum
+from ot_fatigue.reliability.member import Member
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.result import FatigueResult
 
 
 class Study:
+    """A bridge and its scenarios. Its stresses are computed once, when they are first needed."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         with located(str(path)):
@@ -26,57 +38,169 @@ class Study:
             self.title, self.opened = document.title, document.analysis.opened
             with located("[analysis]"):
                 self.settings = document.analysis.settings()
-                age = document.analysis.age
-                self.age = None if age is None else age_at("age", age, self.opened)
+                self.age = None if (age := document.analysis.age) is None else age_at("age", age, self.opened)
+                if self.age is not None and self.age > self.settings.end:
+                    raise InputError(f"age, {self.age:.4g}, is past the horizon. Raise the horizon.")
             with located("[crack]"):
                 self.damage = document.crack.build()
-            self._members = describe_members(document.member, document.group, self.damage, self.opened)
-            definitions = Definitions(self.opened, document.technique, document.repair)
-            self._events: dict[str, list[Event]] = {PRIOR: []}
-            for scenario in document.scenario:
-                self._events[scenario.name] = []
-                for number, event in enumerate(scenario.events, 1):
-                    with located(f'scenario "{scenario.name}", event {number}'):
-                        self._events[scenario.name].append(event.build(definitions))
-        self.scenarios = {PRIOR: ""} | {scenario.name: scenario.description for scenario in document.scenario}
+            years = partial(age_at, "time", opened=self.opened)
+            self.loading = describe_loading(document.bridge, document.track, document.traffic, path.parent, years)
+            """The bridge with its traffic, where members take their stresses from one."""
+            entries = describe_members(document.member, document.group, self.damage, self.opened, path.parent)
+            self._roster = Roster(entries, self.damage, self.loading)
+            self.events = self._read_events()
+            """By scenario, the prior first."""
+        self._members: list[Member] | None = None
+        self._doubts: tuple[str, ...] = ()
+        self._models: dict[str, FatigueModel] = {}
+
+    @property
+    def scenarios(self) -> list[str]:
+        """Their names, the prior first."""
+        return list(self.events)
+
+    @property
+    def script(self) -> Path | None:
+        """The OpenSeesPy script that computing the stresses will run."""
+        model = self.loading.bridge.model if self.loading and self.loading.bridge else None
+        return model.path if isinstance(model, fe.Script) else None
+
+    @property
+    def outline(self) -> list[Member] | None:
+        """The members without the bridge's stresses; None if only solving the bridge can tell which they are."""
+        return None if self._roster.selects else self._outline
+
+    def check(self) -> None:
+        """Refuse any fault that can be found without solving the bridge, in any scenario. No script is run."""
+        self._checked  # noqa: B018 (once is enough)
+
+    def members(self, executor: Executor | None = None, progress: Progress | None = None) -> list[Member]:
+        """The members with their stresses. The first call solves the bridge, and so runs its script."""
+        if self._members is None:
+            if self.loading is not None:
+                self.check()
+            with located(str(self.path)):
+                with warnings.catch_warnings(record=True) as raised:
+                    warnings.simplefilter("always", FatigueWarning)
+                    members = self._roster.solve(self.settings.end, executor, progress)
+                for each in raised:
+                    warnings.warn(each.message, stacklevel=2)
+                self._check_kept(members)
+            self._doubts = tuple(str(each.message) for each in raised if issubclass(each.category, FatigueWarning))
+            self._members = members
+        return self._members
+
+    def points(self) -> dict[str, Point]:
+        """Where in the bridge each member's stress comes from, for those that have no spectrum of their own."""
+        kept = {member.name for member in self.outline or self.members()}
+        return {name: point for name, point in self._roster.points.items() if name in kept}
+
+    def spectra(self, at: float | None = None) -> dict[str, Spectrum]:
+        """Each member's cycles in a year, at the traffic and corrosion of the age `at`; by default `spectra_age`.
+
+        The load scale, a member's stress factor and a scenario's stress changes are not in them.
+        """
+        time = self.spectra_age if at is None else bridge_age("at", at)
+        return {each.name: Loading(each.eras, (), each.corrosion).spectrum_at(time) for each in self.members()}
+
+    @property
+    def spectra_age(self) -> float:
+        """`age`, or else the horizon."""
+        return self.settings.end if self.age is None else self.age
 
     def model(self, scenario: str = PRIOR) -> FatigueModel:
-        with located(str(self.path)):
-            if scenario not in self.scenarios:
-                raise unknown("scenario", scenario, self.scenarios)
-            with located(f'scenario "{scenario}"'):
-                return FatigueModel(
-                    self._members,
-                    self.damage,
-                    load_scale=self._document.load.scale,
-                    traffic_volume=self._document.load.volume,
-                    events=self._events[scenario],
-                    age=self.age,
-                    cut_sets=self._document.system.cut_sets,
-                    name=scenario,
-                    description=self.scenarios[scenario],
-                )
+        """One scenario's probability model."""
+        self._require(scenario)
+        if scenario not in self._models:
+            self._models[scenario] = self._build(scenario, self.members())
+        return self._models[scenario]
 
     def run(
         self,
-        scenarios: Sequence[str] | None = None,
+        scenarios: str | Sequence[str] | None = None,
         *,
         executor: Executor | None = None,
         progress: Progress | None = None,
         **settings: Any,
     ) -> FatigueResult:
+        """Solve these scenarios, or all. `settings`, such as `method` and `seed`, replace the file's."""
         from ot_fatigue.reliability.analysis import FatigueAnalysis
 
-        models = [self.model(name) for name in dict.fromkeys(scenarios or self.scenarios)]
-        analysis = FatigueAnalysis(
-            models, executor=executor, progress=progress, **dataclasses.asdict(self.settings) | settings
-        )
+        names = [scenarios] if isinstance(scenarios, str) else list(dict.fromkeys(scenarios or self.scenarios))
+        for name in names:
+            self._require(name)
+        stated = dataclasses.asdict(self._document.analysis.settings(**settings))
+        self.check()
+        self.members(executor, progress)
+        analysis = FatigueAnalysis([*map(self.model, names)], executor=executor, progress=progress, **stated)
         with located(str(self.path)):
             analysis.run()
+        result = analysis.getResult()
+        # Doubts about the stresses are doubts about every answer, and are saved with each.
+        solved = {k: dataclasses.replace(s, warnings=(*self._doubts, *s.warnings)) for k, s in result.scenarios.items()}
         opened = self.opened.isoformat() if self.opened else None
-        return dataclasses.replace(analysis.getResult(), title=self.title, opened=opened)
+        return dataclasses.replace(result, title=self.title, opened=opened, scenarios=solved)
+
+    def _read_events(self) -> dict[str, list[Event]]:
+        definitions = Definitions(self.opened, self._document.technique, self._document.repair)
+        events: dict[str, list[Event]] = {PRIOR: []}
+        for scenario in self._document.scenario:
+            events[scenario.name] = []
+            for number, event in enumerate(scenario.events, 1):
+                with located(f'scenario "{scenario.name}", event {number}'):
+                    events[scenario.name].append(event.build(definitions))
+        return events
+
+    def _require(self, scenario: str) -> None:
+        if scenario not in self.events:
+            raise InputError(f"{self.path}: {unknown('scenario', scenario, self.events)}")
+
+    @cached_property
+    def _mentioned(self) -> list[str]:
+        """The names that events and cut sets use."""
+        lists = [event.members for events in self.events.values() for event in events if event.members != "all"]
+        return list(
+            dict.fromkeys(name for names in (*lists, *(self._document.system.cut_sets or ())) for name in names)
+        )
+
+    @cached_property
+    def _outline(self) -> list[Member]:
+        return self._roster.outline(self._mentioned)
+
+    @cached_property
+    def _checked(self) -> None:
+        for name in self.events:
+            if self.loading is None:
+                self.model(name)
+            else:
+                self._build(name, self._outline)
+
+    def _check_kept(self, members: Sequence[Member]) -> None:
+        kept = {member.name for member in members}
+        if lost := next((name for name in self._mentioned if name in self._roster.points and name not in kept), None):
+            raise InputError(
+                f'an event or a cut set names "{lost}", which is not among the most damaged. '
+                "Raise most_damaged, or give that element a [[member]] of its own."
+            )
+
+    def _build(self, scenario: str, members: Sequence[Member]) -> FatigueModel:
+        document = self._document
+        description = next((each.description for each in document.scenario if each.name == scenario), "")
+        # A fault in the prior is the whole study's.
+        with located(str(self.path) if scenario == PRIOR else f'{self.path}: scenario "{scenario}"'):
+            return FatigueModel(
+                members,
+                self.damage,
+                load_scale=document.load.scale,
+                traffic_volume=document.load.volume,
+                events=self.events[scenario],
+                age=self.age,
+                cut_sets=document.system.cut_sets,
+                name=scenario,
+                description=description,
+            )
 
 
 def read_study(path: str | os.PathLike[str]) -> Study:
-    """Read a study file. Its `script`, if it has one, is run only when stresses are first needed."""
+    """Read a study file. Its `script`, if it has one, is code: it is run when stresses are first needed."""
     return Study(Path(path))

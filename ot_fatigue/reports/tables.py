@@ -25,3 +25,8 @@ def table(
 def heading(title: str) -> RenderableType:
     """A study's title."""
     return Text(plain(title), style="bold underline")
+
+
+def line(text: str) -> RenderableType:
+    """A sentence."""
+    return Text(plain(text))

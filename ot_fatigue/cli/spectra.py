@@ -1,0 +1,52 @@
+"""`ot-fatigue spectra`."""
+
+from datetime import date
+from typing import Annotated
+
+import typer
+
+from ot_fatigue.cli.options import Jobs, Json, Scheduler, StudyPath
+from ot_fatigue.cli.outputs import Outputs
+from ot_fatigue.cli.terminal import command
+from ot_fatigue.core.errors import InputError
+from ot_fatigue.files.output import json_bytes
+
+
+def spectra(
+    path: StudyPath,
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="An age in years, or a date. By default `age`, or else the horizon."),
+    ] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    json: Json = None,
+) -> None:
+    """Count each member's stress cycles in a year.
+
+    A study's `script` is Python code, and is run.
+    """
+    with command() as terminal:
+        from ot_fatigue.core.executor import open_executor
+        from ot_fatigue.files.schema import age_at
+        from ot_fatigue.files.study import read_study
+        from ot_fatigue.reports.spectra import spectra_data, spectra_table
+
+        study = read_study(path)
+        outputs = Outputs(terminal, [path, study.script], json=json)
+        age = study.spectra_age if at is None else age_at("--at", _time(at), study.opened)
+        study.check()
+        with open_executor(jobs, scheduler) as executor:
+            study.members(executor, terminal.progress)
+        counted = study.spectra(age)
+        outputs.write(json=lambda: json_bytes(spectra_data(counted, age)))
+        terminal.show(spectra_table(counted, age))
+
+
+def _time(text: str) -> float | date:
+    for parse in (float, date.fromisoformat):
+        try:
+            return parse(text)
+        except ValueError:
+            continue
+    raise InputError(f'--at must be an age in years, or a date such as 2020-06-30, not "{text}".')
