@@ -45,7 +45,7 @@ class EdgeCrack:
         return 0.6 * self.width
 
     def __call__(self, size: Array) -> Array:
-        return polyval(size / self.width, (1.122, -0.231, 10.550, -21.710, 30.382))
+        return np.asarray(polyval(size / self.width, (1.122, -0.231, 10.550, -21.710, 30.382)))
 
 
 @dataclass(frozen=True)

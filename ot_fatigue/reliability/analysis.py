@@ -4,10 +4,12 @@ import dataclasses
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
+from ot_fatigue.core.executor import checked, run_all
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.result import FatigueResult
@@ -34,13 +36,19 @@ class FatigueAnalysis:
         if len({model.name for model in self._models}) < len(self._models):
             raise InputError("two models have the same name. Give each scenario a `name` of its own.")
         self._settings = Settings(times=times, **settings)
-        self._executor, self._progress = executor, progress
+        self._executor, self._progress = checked(executor), progress
         self._result: FatigueResult | None = None
 
     def run(self) -> None:
         """Solve. Each of the result's warnings is also issued as a `FatigueWarning`."""
         settings = self._settings
-        scenarios = {model.name: solve(model, settings, self._progress) for model in self._models}
+        if self._executor is None or len(self._models) == 1:
+            solved = [solve(model, settings, self._progress) for model in self._models]
+        else:
+            solved = run_all(
+                partial(solve, settings=settings), self._models, self._executor, self._progress, "scenarios"
+            )
+        scenarios = {model.name: scenario for model, scenario in zip(self._models, solved, strict=True)}
         for name, scenario in scenarios.items():
             for message in scenario.warnings:
                 warnings.warn(f'scenario "{name}": {message}', FatigueWarning, stacklevel=2)

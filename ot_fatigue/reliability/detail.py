@@ -33,6 +33,12 @@ class Sighting:
     """The event's place in its scenario."""
     time: float
     noise: Slot | None
+    """Its detectable size or sizing error."""
+
+    @property
+    def variables(self) -> list[int]:
+        """The noise, if that is random."""
+        return [self.noise] if isinstance(self.noise, int) else []
 
 
 @dataclass(eq=False)
@@ -57,9 +63,12 @@ class Crack:
         """The last time at which the evidence shows that it had not failed."""
         return max((s.time for s in self.sightings if s.event.needs_intact), default=None)
 
-    def can_fail_by(self, time: float) -> bool:
-        """Whether the evidence leaves room for it to have failed by `time`."""
-        return time >= self.start and (self.intact_until is None or min(time, self.end) > self.intact_until)
+    @property
+    def ruled_out_until(self) -> float:
+        """It cannot have failed by this time: it did not yet exist, or it was seen intact."""
+        if self.intact_until is None:
+            return math.nextafter(self.start, -math.inf)
+        return math.inf if self.intact_until >= self.end else self.intact_until
 
     def values(self, sample: Sample) -> Values:
         """The damage model's variables."""

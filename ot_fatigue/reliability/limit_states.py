@@ -55,24 +55,25 @@ class LimitStates:
         return self._function(partial(_failure, details, time), variables, f"failure of {name} by {time:g}")
 
     def detection(self, crack: Crack, sighting: Sighting) -> ot.Function:
-        return self._function(partial(_detection, crack, sighting), _uses(crack, sighting), "detection")
+        return self._function(partial(_detection, crack, sighting), crack.variables + sighting.variables, "detection")
 
     def measurement(self, crack: Crack, sighting: Sighting) -> ot.Function:
-        return self._function(partial(_measurement, crack, sighting), _uses(crack, sighting), "measurement")
+        return self._function(
+            partial(_measurement, crack, sighting), crack.variables + sighting.variables, "measurement"
+        )
 
     def evidence(self) -> ot.Function:
-        variables = [i for crack in self._cracks for sighting in crack.sightings for i in _uses(crack, sighting)]
+        variables = [
+            i for crack in self._cracks for sighting in crack.sightings for i in crack.variables + sighting.variables
+        ]
         acceptance = len(self._space.copies)
-        margin = partial(_evidence, self._cracks, self._readings, self._readings.highest, acceptance)
+        self._readings.highest  # noqa: B018 (refuses now, and not inside OpenTURNS, if there is none)
+        margin = partial(_evidence, self._cracks, self._readings, acceptance)
         return self._function(margin, variables + [acceptance] * bool(self._readings), "evidence")
 
     def _function(self, margin: Callable[[Sample], Array], variables: Iterable[int], name: str) -> ot.Function:
         columns = {i: self._column[i] for i in sorted(set(variables))}
         return LimitState(margin, columns, self._marginals, len(self._names)).function(self._names, name)
-
-
-def _uses(crack: Crack, sighting: Sighting) -> list[int]:
-    return [*crack.variables, *([sighting.noise] if isinstance(sighting.noise, int) else [])]
 
 
 def _noise(sighting: Sighting, sample: Sample) -> Array | float:
@@ -94,7 +95,11 @@ def _measurement(crack: Crack, sighting: Sighting, sample: Sample) -> Array:
     return size - cast(Measured, sighting.event).size - _noise(sighting, sample)
 
 
-def _evidence(cracks: Sequence[Crack], readings: Readings, highest: float, acceptance: int, sample: Sample) -> Array:
+def _evidence(cracks: Sequence[Crack], readings: Readings, acceptance: int, sample: Sample) -> Array:
+    return evidence_margin(cracks, readings, sample, sample[acceptance] if readings else 0.0)
+
+
+def evidence_margin(cracks: Sequence[Crack], readings: Readings, sample: Sample, acceptance: Array | float) -> Array:
     """The largest of the observations' margins. The readings' is U <= likelihood / its highest value (Straub 2011)."""
     margins = []
     for crack in cracks:
@@ -105,5 +110,5 @@ def _evidence(cracks: Sequence[Crack], readings: Readings, highest: float, accep
                 margins.append(_detection(crack, sighting, sample) * (-1 if sighting.event.found else 1))
     if readings:
         log_likelihood = np.maximum(readings.log_density(readings.errors(sample)), -1e200)
-        margins.append(np.arcsinh(np.log(np.maximum(sample[acceptance], TINY)) + highest - log_likelihood))
+        margins.append(np.arcsinh(np.log(np.maximum(acceptance, TINY)) + readings.highest - log_likelihood))
     return np.max(np.broadcast_arrays(*margins), axis=0) if margins else np.array(-1.0)

@@ -6,11 +6,12 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import openturns as ot
 
 from ot_fatigue.core.declarations import Declarations
 from ot_fatigue.core.errors import InputError, located, unknown
-from ot_fatigue.core.numbers import bridge_age
+from ot_fatigue.core.numbers import Array, bridge_age
 from ot_fatigue.core.space import Space
 from ot_fatigue.core.variables import Dependence, Distribution, Quantity, check_positive
 from ot_fatigue.damage.protocol import DamageModel
@@ -127,11 +128,17 @@ class FatigueModel:
         """Every detail's cracks."""
         return [crack for detail in self.details for crack in detail.cracks]
 
+    @property
+    def ruled_out_until(self) -> Array:
+        """For each curve, the time up to which the evidence rules out failure."""
+        details = [min(crack.ruled_out_until for crack in detail.cracks) for detail in self.details]
+        return self.structure.combine(np.array(details)[:, None])[:, 0]
+
     @cached_property
     def _limit_states(self) -> LimitStates:
         return LimitStates(self.space, self.cracks)
 
-    def _sighting(self, member: str, event: int, kind: type[Observation], words: str) -> tuple[Crack, Sighting]:
+    def _sighting(self, member: str, event: int, kind: type, words: str) -> tuple[Crack, Sighting]:
         first, *others = self.structure.details_of(member)
         if others:
             raise InputError(f'"{member}" stands for {len(others) + 1} details. Name a member that is one detail.')

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ot_fatigue.core.errors import InputError, located, unknown
-from ot_fatigue.core.numbers import Array
+from ot_fatigue.core.numbers import Array, Mask
 from ot_fatigue.reliability.member import Member
 
 MOST_MEMBERS = 5000
@@ -30,9 +31,8 @@ class Structure:
         """The numbers of the details of each member and group."""
         first = 0
         for member in members:
-            for name in (member.name, member.group):
-                if name is not None:
-                    self.details[name] += range(first, first + member.count)
+            for name in filter(None, (member.name, member.group)):
+                self.details[name] += range(first, first + member.count)
             first += member.count
         self.count = count
         self.cut_sets = None if cut_sets is None else self._checked(cut_sets)
@@ -66,6 +66,11 @@ class Structure:
         return sorted({k for names in self.cut_sets for name in names for k in self.details[name]})
 
     @property
+    def in_system(self) -> Mask:
+        """For each member, whether it can take part in the system's failure."""
+        return np.isin([self.details[name][0] for name in self.members], self.critical)
+
+    @cached_property
     def unions(self) -> list[list[int]]:
         """The details of each curve. Unless the system is redundant, a curve fails when any of them does."""
         return [*self.details.values(), self.critical]

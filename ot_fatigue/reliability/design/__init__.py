@@ -1,0 +1,1 @@
+"""Design points, and the margins linearised there."""

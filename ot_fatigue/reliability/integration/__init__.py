@@ -1,0 +1,1 @@
+"""Deterministic integration over the common factors."""

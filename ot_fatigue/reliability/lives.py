@@ -1,0 +1,85 @@
+"""Lives from a method that gives every curve's index at any one time."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ot_fatigue.core.numbers import Array
+from ot_fatigue.reliability.model import FatigueModel
+from ot_fatigue.reliability.settings import Settings
+
+TOLERANCE = 0.002
+"""In beta: how far a parabola and a straight line through the nearest times may differ at a life."""
+SCAN = 24
+"""An annual index can rise again, so it is first looked at in this many even steps, and at each event."""
+
+
+def find_lives(indices: Callable[[list[float]], Sequence[Array]], model: FatigueModel, settings: Settings) -> Array:
+    """When each curve first falls to the target. `indices` gives every curve's index at each of some times.
+
+    The curves share the times that are added to find their lives.
+    """
+    wanted = {*settings.ages.tolist(), settings.end}
+    if settings.annual:
+        events = [event.time for event in model.events if 0 < event.time < settings.end]
+        wanted |= {*np.linspace(0, settings.end, SCAN + 1)[1:].tolist(), *sorted(set(events))[-SCAN:]}
+    floors = np.maximum(model.ruled_out_until, 0.0)
+    lives = np.full(len(floors), np.nan)
+    pending = set(range(len(floors)))
+    known: dict[float, Array] = {}
+    for _ in range(40):
+        new = sorted(wanted - known.keys(), reverse=True)
+        known.update(zip(new, indices(new), strict=True))
+        times = np.array(sorted(known))
+        betas = np.array([known[time] for time in times]).T
+        guesses: dict[int, list[float]] = {}
+        for row in sorted(pending):
+            later = times > floors[row]
+            life, settled = _crossing(times[later], betas[row, later], floors[row], settings)
+            if settled:
+                lives[row] = life
+                pending.remove(row)
+            else:
+                guesses.setdefault(int(np.searchsorted(times, life)), []).append(life)
+        if not pending:
+            break
+        wanted = {sorted(group)[len(group) // 2] for group in guesses.values()}
+    return lives
+
+
+def _crossing(times: Array, beta: Array, floor: float, settings: Settings) -> tuple[float, bool]:
+    """The life and True, or the next time to look at and False. Curves are nearly straight in ln(time - floor)."""
+    gap = beta - settings.target_beta
+    if not settings.annual:
+        # A cumulative index only falls, so a failed search does not matter before a time that is safe enough.
+        keep = ~np.isnan(gap) | ~np.logical_or.accumulate((gap > 0)[::-1])[::-1]
+        times, gap = times[keep], gap[keep]
+    if (gap > 0).all():
+        return math.inf, True
+    k = int(np.argmin(gap > 0))
+    if np.isnan(gap[k]):
+        if not (gap[k:] <= 0).any() or settings.annual or np.isnan(gap).sum() > 3:
+            return math.nan, True
+        return _crossing(np.delete(times, k), np.delete(gap, k) + settings.target_beta, floor, settings)
+    x = np.log(times - floor)
+    if times[k] - (times[k - 1] if k else floor) < 1e-4 * max(times[k], 1.0):
+        return float(times[k - 1] if k else floor), True
+    if k == 0:
+        return floor + math.exp(x[0] - float(np.clip(-gap[0] / 1.2, 0.3, 2.0))), False
+    width, drop = x[k] - x[k - 1], gap[k - 1] - gap[k]
+    if not math.isfinite(drop):
+        return floor + math.exp(x[k] - width / 2), False
+    straight = x[k - 1] + width * gap[k - 1] / drop
+    bends = [
+        ((gap[j] - gap[k]) / (x[j] - x[k]) + drop / width) / (x[j] - x[k - 1])
+        for j in (k - 2, k + 1)
+        if 0 <= j < len(x) and math.isfinite(gap[j])
+    ]
+    offsets = np.array(bends) * (straight - x[k - 1]) * (straight - x[k])
+    best = straight + (float(np.clip(offsets.mean() / drop, -0.2, 0.2)) * width if bends else 0.0)
+    if min(gap[k - 1], -gap[k]) < TOLERANCE / 2:
+        return floor + math.exp(straight), True
+    if bends and np.abs(offsets).max() < TOLERANCE and drop < 0.5:
+        return floor + math.exp(best), True
+    return floor + math.exp(np.clip(best, x[k - 1] + 0.03 * width, x[k] - 0.03 * width)), False

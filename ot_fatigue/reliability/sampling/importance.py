@@ -1,0 +1,90 @@
+"""Importance sampling from a mixture centred on the posterior's mode and on joint design points."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ot_fatigue.core.numbers import TINY, Array
+from ot_fatigue.core.randomness import seeded
+from ot_fatigue.reliability.design.failures import Failures
+from ot_fatigue.reliability.detail import Crack
+from ot_fatigue.reliability.estimate import Estimate
+from ot_fatigue.reliability.model import FatigueModel
+from ot_fatigue.reliability.sampling.chart import Chart
+from ot_fatigue.reliability.sampling.ladder import Ladder, joint_failures, safe_until
+from ot_fatigue.reliability.sampling.mixture import Component, Mixture
+from ot_fatigue.reliability.sampling.posterior import Posterior
+from ot_fatigue.reliability.sampling.reading import Reading
+from ot_fatigue.reliability.sampling.sampler import WeightedSample, sample_cap
+from ot_fatigue.reliability.settings import Settings
+
+DEFENSIVE_SHARES = (0.08, 0.03, 0.02)
+"""The least shares of the components on the mode: fitted, wide, and as wide as the prior."""
+
+
+def importance_sampling(model: FatigueModel, settings: Settings, report: Callable[[float], None]) -> Estimate:
+    """Every curve of one scenario, to the precision asked for."""
+    posterior, failures = Posterior(model), Failures(model)
+    ways = dict.fromkeys([(crack,) for crack in model.cracks] + joint_failures(model))
+    ladders: dict[tuple[Crack, ...], Ladder] = {}
+    for cracks in ways:
+        report(0.3 * len(ladders) / len(ways))
+        ladders[cracks] = Ladder(failures, cracks, settings)
+
+    if (mode := failures.mode) is None:
+        chart = Chart(posterior, [], np.zeros(model.space.dimension))
+        components = [Component.plain(np.zeros(len(posterior.sampled)))] * len(DEFENSIVE_SHARES)
+    else:
+        chart = Chart(posterior, failures.evidence.readings, mode.design.point)
+        components = [Component.around(mode, chart), Component.around(mode, chart, widening=3.0)]
+        components.append(Component.plain(mode.mean[posterior.sampled]))
+    components += [Component.around(rung, chart) for ladder in ladders.values() for rung in ladder.rungs]
+
+    sample = WeightedSample(posterior, settings)
+    steering = _Steering(Mixture(components, chart), len(components), sample)
+    most = sample_cap(settings, 4e6 * max(1.0, len(components) / 200))
+    with seeded(settings.seed):
+        reading = sample.fill(steering.extend, safe_until(model, ladders), most, lambda done: report(0.3 + 0.7 * done))
+    return sample.estimate(reading)
+
+
+class _Steering:
+    """Moves the mixture's shares towards the components that serve the least precise answers."""
+
+    def __init__(self, mixture: Mixture, components: int, sample: WeightedSample) -> None:
+        self._mixture, self._sample = mixture, sample
+        self._least = np.full(components, 0.15 / components)
+        self._least[: len(DEFENSIVE_SHARES)] = DEFENSIVE_SHARES
+        self._free = np.full(components, 1 / components)
+
+    def extend(self, size: int, reading: Reading) -> None:
+        """Draw about this many more points."""
+        shares = self._least + (1 - self._least.sum()) * self._free
+        urgency = self._urgency(reading)
+        blame = np.zeros(len(shares))
+        batch = max(self._sample.batch, 10 * len(shares))
+        for _ in range(-(-max(size, 300 * len(shares) - self._sample.size) // batch)):
+            points, log_weights, source = self._mixture.draw(batch, shares)
+            bins, weights = self._sample.add(points, log_weights)
+            blame += np.bincount(source, weights**2 * np.take_along_axis(urgency, bins, 1).sum(axis=0), len(shares))
+        if blame.sum() > 0:
+            # At the best shares, each component's points carry as much of the variance as it has of the sample.
+            self._free = np.maximum(
+                self._free * np.clip(blame / blame.sum() / shares, 0.3, 4.0) ** 0.7, 1e-2 / len(shares)
+            )
+            self._free /= self._free.sum()
+
+    def _urgency(self, reading: Reading) -> Array:
+        """For each curve and bin, what a point there adds to the errors that matter, per unit of weight squared."""
+        steps = np.zeros((len(self._sample.tally.mass), self._sample.tally.mass.shape[1] + 1))
+        beyond = np.zeros_like(steps)
+        for cells, shortfall in zip((reading.cumulative, reading.at_life), reading.shortfall, strict=True):
+            need = np.minimum(shortfall.reshape(cells.beta.shape), 10.0) ** 4 / np.maximum(cells.variance, TINY)
+            need = np.where(cells.variance > 1e-200, need, 0.0)
+            rows = np.arange(len(steps))[:, None]
+            np.add.at(steps, (rows, cells.last), need * (1 - cells.probability) ** 2)
+            np.add.at(
+                steps, (rows, cells.first - 1), np.where(cells.first > 0, -need * (1 - cells.probability) ** 2, 0)
+            )
+            np.add.at(beyond, (rows, cells.last + 1), need * cells.probability**2)
+        return np.maximum(np.cumsum(steps[:, ::-1], axis=1)[:, ::-1], 0.0) + np.cumsum(beyond, axis=1)

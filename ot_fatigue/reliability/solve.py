@@ -1,0 +1,88 @@
+"""One scenario, solved by the method that it asks for or that suits it."""
+
+import dataclasses
+import logging
+from collections.abc import Callable
+from typing import TypeAlias
+
+from ot_fatigue.core.errors import InputError, located
+from ot_fatigue.core.progress import Progress
+from ot_fatigue.reliability.curve import ScenarioResult
+from ot_fatigue.reliability.estimate import Estimate
+from ot_fatigue.reliability.form import form, sorm
+from ot_fatigue.reliability.integration.method import integration
+from ot_fatigue.reliability.integration.pieces import OutOfReach
+from ot_fatigue.reliability.model import FatigueModel
+from ot_fatigue.reliability.msr import msr
+from ot_fatigue.reliability.plausibility import DOUBTFUL, INCREDIBLE, doubt
+from ot_fatigue.reliability.sampling.importance import importance_sampling
+from ot_fatigue.reliability.sampling.monte_carlo import monte_carlo
+from ot_fatigue.reliability.sampling.subset import subset
+from ot_fatigue.reliability.settings import Settings
+from ot_fatigue.reliability.summary import summarise
+
+Method: TypeAlias = Callable[[FatigueModel, Settings, Callable[[float], None]], Estimate]
+
+METHODS: dict[str, Method] = {
+    method.__name__: method for method in (importance_sampling, form, sorm, monte_carlo, subset, integration, msr)
+}
+SAMPLING = ("importance_sampling", "monte_carlo", "subset")
+MOST_SAMPLED = 20
+"""Above this many members, integration is preferred."""
+
+logger = logging.getLogger(__name__)
+
+
+def solve(model: FatigueModel, settings: Settings, progress: Progress | None = None) -> ScenarioResult:
+    """Every curve and life of one model."""
+    label = f"scenario {model.name}"
+
+    def report(done: float) -> None:
+        if progress is not None:
+            progress(label, done)
+
+    large = model.structure.count > MOST_SAMPLED
+    method, notes = settings.method or ("integration" if large else "importance_sampling"), []
+    with located(f'scenario "{model.name}"'):
+        try:
+            estimate = _run(method, model, settings, report)
+        except OutOfReach as error:
+            if settings.method is not None:
+                raise
+            method, minutes = "importance_sampling", max(round((model.structure.count / 100) ** 2), 1)
+            notes.append(
+                f"integration does not apply, since {error.reason}. Importance sampling takes of the order of "
+                f"{minutes} min for {model.structure.count} members."
+            )
+            logger.info("%s: %s", label, notes[0])
+            label += f" (by sampling: of the order of {minutes} min)"
+            estimate = _run(method, model, settings, report)
+    estimate.warnings += notes + _early_life(model, estimate)
+    report(1.0)
+    return summarise(model, method, estimate)
+
+
+def _run(method: str, model: FatigueModel, settings: Settings, report: Callable[[float], None]) -> Estimate:
+    if method not in METHODS:
+        raise InputError(f'this damage model has no {method}. Leave method out, or use "importance_sampling".')
+    report(0.0)
+    if model.response is not None and method in SAMPLING:
+        model = dataclasses.replace(model, response=model.response.surrogate(settings.seed))
+    chance, reason = doubt(model)
+    if chance < INCREDIBLE:
+        return Estimate.failed(len(model.structure.unions), len(settings.ages), reason)
+    estimate = METHODS[method](model, settings, report)
+    if chance < DOUBTFUL:
+        estimate.warnings.insert(0, reason)
+    return estimate
+
+
+def _early_life(model: FatigueModel, estimate: Estimate) -> list[str]:
+    """Evidence on one member says nothing direct about another's survival."""
+    last = max((s.event.time for crack in model.cracks for s in crack.sightings), default=0.0)
+    if not (life := estimate.lives[-1]) < last:
+        return []
+    return [
+        f"the bridge's life, {life:.1f} years, falls before its last inspection at {last:g}, since nothing says that "
+        "every member had survived until then. If they had, give `age`."
+    ]
