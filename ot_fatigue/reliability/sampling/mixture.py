@@ -47,7 +47,7 @@ class Mixture:
         self._means = np.array([component.mean for component in components])
         self._charted = np.array([component.charted and bool(chart) for component in components])
 
-    def draw(self, size: int, shares: Array) -> tuple[Array, Array, Indices, Mask]:
+    def draw(self, size: int, shares: Array) -> tuple[Array, Array, Indices]:
         """Sampled coordinates with one point a column, ln(prior / mixture) at each, and the component it came from."""
         counts = np.maximum(np.round(size * shares), 1).astype(int)
         source = np.repeat(np.arange(len(counts)), counts)
