@@ -1,7 +1,7 @@
 """The bridge's index as the correlation between members varies: Figure 6 of Lee, Kim, Suh and Park (2017).
 
-The bridge is calumet.toml's, whose sections and trains are assumed. The paper found little effect because two of its
-members govern; here ten are stressed more alike, so the correlation matters more.
+The bridge is calumet.toml's, whose sections and trains are assumed. As in the paper, two members govern, so
+the correlation has little effect.
 
     python examples/correlation_sweep.py [PICTURE.png]
 """

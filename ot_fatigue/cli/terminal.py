@@ -7,18 +7,18 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import typer
 from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
+from ot_fatigue.cli.signals import heeding_stops
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
 from ot_fatigue.core.text import plain
 
 PIPED_WIDTH = 120
-_STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
 class Terminal:
@@ -98,10 +98,8 @@ def _console(*, stderr: bool) -> Console:
 def command() -> Iterator[Terminal]:
     """The frame around a command's work."""
     terminal = Terminal()
-    heeded = [number for number in _STOPS if signal.getsignal(number) != signal.SIG_IGN]
-    handlers: dict[int, Any] = {number: signal.signal(number, terminal.interrupt) for number in heeded}
     try:
-        with warnings.catch_warnings():
+        with heeding_stops(terminal.interrupt), warnings.catch_warnings():
             warnings.simplefilter("always", FatigueWarning)
             warnings.showwarning = terminal.warn
             yield terminal
@@ -115,8 +113,6 @@ def command() -> Iterator[Terminal]:
         terminal.fail(*_explained(error))
     finally:
         terminal.end_progress()
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
 
 
 def _explained(error: Exception) -> tuple[str, int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Annotated, Any, ClassVar, TypeAlias
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, GetPydanticSchema, PlainValidator, model_validator
@@ -45,8 +46,10 @@ def built(table: Any, build: Callable[[Any], Any] = lambda table: table.build())
 
 
 def _time(value: Any) -> float | date:
-    if isinstance(value, date) or (isinstance(value, int | float) and not isinstance(value, bool)):
+    if isinstance(value, date | float):
         return value
+    if type(value) is int:
+        return float(Decimal(value))  # Infinite, and so refused later, if it is too large for a float.
     raise InputError(f"this must be an age in years, or a date without quotes such as 2020-06-30, not {value!r}.")
 
 

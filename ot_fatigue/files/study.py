@@ -101,6 +101,8 @@ class Study:
         The load scale, a member's stress factor and a scenario's stress changes are not in them.
         """
         time = self.spectra_age if at is None else bridge_age("at", at)
+        if not any(era.rate(time) for member in self.members() for era in member.eras):
+            warnings.warn(f"no traffic runs at the age of {time:g}. Ask for another.", FatigueWarning, stacklevel=2)
         return {each.name: Loading(each.eras, (), each.corrosion).spectrum_at(time) for each in self.members()}
 
     @property

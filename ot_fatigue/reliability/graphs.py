@@ -38,7 +38,8 @@ def draw(
         style = "solid" if bold else _LINES[number // len(_COLOURS) % len(_LINES)]
         for drawable in _line(result.times, values, _text(label), colour, style, 3.0 if bold else 1.5):
             graph.add(drawable)
-    for drawable in _marks(result.times, [statuses for _, statuses in series], min(known), max(known), probability):
+    statuses = [(label, row) for label, (_, row) in zip(labels, series, strict=True)]
+    for drawable in _marks(result.times, statuses, min(known), max(known), probability):
         graph.add(drawable)
     # A target for the cumulative index says nothing of the annual one.
     if criterion == result.criterion:
@@ -50,6 +51,10 @@ def draw(
         graph.add(line)
     if probability:
         graph.setLogScale(ot.GraphImplementation.LOGY)
+        box = graph.getBoundingBox()
+        (left, bottom), (right, top) = box.getLowerBound(), box.getUpperBound()
+        room = (top / bottom) ** 0.03
+        graph.setBoundingBox(ot.Interval([left, bottom / room], [right, top * room]))
     graph.setLegendPosition("upper left")
     graph.setLegendCorner([1.0, 1.0])
     return graph
@@ -96,7 +101,7 @@ def _line(
 
 
 def _marks(
-    times: Sequence[float], statuses: Sequence[Sequence[Status]], low: float, high: float, probability: bool
+    times: Sequence[float], statuses: Sequence[tuple[str, Sequence[Status]]], low: float, high: float, probability: bool
 ) -> Iterator[ot.Drawable]:
     """Each status has a row of its own, outside the range of the numbers."""
     step = max((high / low) ** 0.06, 1.3) if probability else max(0.06 * (high - low), 0.1)
@@ -106,8 +111,10 @@ def _marks(
         "failed": (high * step**2 if probability else low - 2 * step, "times"),
     }
     for status, (level, shape) in places.items():
-        if marked := sorted({t for row in statuses for t, s in zip(times, row, strict=True) if s == status}):
-            cloud = ot.Cloud([[time, level] for time in marked], _WORDS[status])
+        if marked := sorted({t for _, row in statuses for t, s in zip(times, row, strict=True) if s == status}):
+            whose = [label for label, row in statuses if status in row]
+            named = ", ".join(whose) if len(whose) <= 3 else f"{len(whose)} curves"
+            cloud = ot.Cloud([[time, level] for time in marked], _text(f"{_WORDS[status]}: {named}"))
             cloud.setPointStyle(shape)
             cloud.setColor("red" if status == "failed" else "black")
             yield cloud

@@ -15,6 +15,9 @@ MOST_ROWS = 12
 """Of members, or of groups. The files hold all."""
 
 UPDATED = ("load_scale", "traffic_volume", "C", "initial_size")
+LEAST_SHIFT = 0.05
+"""The change in a variable, in its standard deviations, below which it is not worth a row."""
+
 NO_NUMBER = {"too_safe": "too safe", "certain": "certain", "failed": "FAILED"}
 MEANING = {
     "past_horizon": "> {horizon:g}: the index stays above the target up to the horizon.",
@@ -98,7 +101,7 @@ def _system_lives(result: FatigueResult) -> RenderableType:
         "Scenario": list(result.scenarios),
         "Description": [scenario.description for scenario in scenarios],
         "Method": [scenario.method if len(methods) > 1 else "" for scenario in scenarios],
-        "Governing member": [_governing(scenario) for scenario in scenarios],
+        "Governing (share)": [_governing(scenario) for scenario in scenarios],
     }
     numbers = {
         "Life": [_life(curve, result) for curve in systems],
@@ -112,6 +115,11 @@ def _system_lives(result: FatigueResult) -> RenderableType:
     notes = [
         f"A life is the age at which the {result.criterion} reliability index falls to {result.target_beta:g}.",
         f"By {', '.join(methods)}" + (f", seed {result.seed}; +/- is one standard error." if "+/-" in numbers else "."),
+        *(
+            ["The share is a member's part in the bridge's failure probability."]
+            if "Governing (share)" in labels
+            else []
+        ),
         *([] if result.age is None else [f"Remaining years count from the age of {result.age:.1f}."]),
         *(["Below zero, the target is already missed."] if any((c.remaining_life or 0) < 0 for c in systems) else []),
         *_legend(systems, result),
@@ -141,21 +149,29 @@ def _year(curve: Curve, result: FatigueResult) -> str:
 
 
 def _updates(result: FatigueResult) -> Iterator[RenderableType]:
+    most = 2 if len(result.scenarios) < 4 else 1
     rows = [
         [name if number == 0 else "", variable, *(f"{x:.3g}" for x in (u.prior_mean, u.mean, u.prior_std, u.std))]
         for name, scenario in result.scenarios.items()
-        for number, (variable, u) in enumerate(_most_changed(scenario.variables, 1 + (len(result.scenarios) < 4)))
+        for number, (variable, u) in enumerate(_most_changed(scenario.variables, most))
     ]
     if rows:
         headers = ["Scenario", "Variable", "Mean before", "after", "Std before", "after"]
-        note = "Of each kind, those whose mean moved most. --json gives all."
+        note = "For the members that it told most about. --json gives all."
         yield table("What the evidence did", headers, rows, labels=2, notes=[note])
 
 
-def _most_changed(variables: Mapping[str, Update], most: int) -> Iterator[tuple[str, Update]]:
-    for role in UPDATED:
-        copies = [item for item in variables.items() if item[0].partition("[")[0] == role and item[1].prior_std > 0]
-        yield from sorted(copies, key=lambda item: -abs(item[1].mean - item[1].prior_mean) / item[1].prior_std)[:most]
+def _most_changed(variables: Mapping[str, Update], most: int) -> list[tuple[str, Update]]:
+    """The bridge's own variables and those of the members that moved most; none if nothing moved."""
+    owners = {name: name.partition("[")[2] for name in variables if name.partition("[")[0] in UPDATED}
+    shifts: dict[str, float] = {}
+    for name, owner in owners.items():
+        update = variables[name]
+        shift = max(abs(update.mean - update.prior_mean), abs(update.std - update.prior_std)) / (update.prior_std or 1)
+        shifts[owner] = max(shifts.get(owner, 0.0), shift)
+    moved = sorted((owner for owner in shifts if shifts[owner] > LEAST_SHIFT), key=lambda owner: -shifts[owner])
+    shown = ["", *[owner for owner in moved if owner][:most]] if moved else []
+    return [(name, variables[name]) for owner in shown for name in owners if owners[name] == owner]
 
 
 def _importance(result: FatigueResult, members: Sequence[str], width: int) -> Iterator[RenderableType]:
