@@ -2,7 +2,8 @@
 
     python benchmarks/stresses.py [--newmark-trains N]
 
-Each route is timed whole, with the start of its worker. Newmark takes about a minute a train. With fewer than all
+Each route is timed whole, from building the model, in a worker that has started.
+ Newmark takes about a minute a train. With fewer than all
 twelve, its time is scaled by the number of time steps, and the output says so.
 """
 
@@ -18,7 +19,7 @@ from fe_models.deck import Deck
 from fe_models.modal import time_grid
 from fe_models.opensees.library import load_opensees
 from fe_models.passage import MovingLoads
-from fe_models.worker import run_in_worker, stop_workers
+from fe_models.worker import run_in_worker
 from ot_fatigue.core.errors import FatigueWarning
 from ot_fatigue.coupling import BridgeLoading, Traffic
 
@@ -44,7 +45,6 @@ TRAINS = [Traffic(f"EN1991-2_type{number}", TRACK, 1, "own") for number in range
 
 
 def timed(work):
-    stop_workers()
     start = time.perf_counter()
     result = work()
     return result, time.perf_counter() - start
@@ -119,5 +119,6 @@ if __name__ == "__main__":
     parser.add_argument("--newmark-trains", type=int, default=1, choices=range(1, 13), metavar="N")
     count = parser.parse_args().newmark_trains
     warnings.filterwarnings("once", category=FatigueWarning)
+    fe.survey(fe.Bridge(TRUSS))
     static()
     dynamic(count)

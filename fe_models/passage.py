@@ -106,4 +106,4 @@ def static_history(lines: InfluenceLines, passage: Passage) -> History:
     loads = MovingLoads(lines.positions, passage)
     travel, weights, shapes = loads.effects(loads.corners(), lines.stresses)
     seconds = 1 / TICKS_PER_UNIT / passage.velocity
-    return History(travel * seconds, weights, shapes, loads.end * seconds / 2)
+    return History(travel.astype(np.float64) * seconds, weights, shapes, loads.end * seconds / 2)

@@ -1,7 +1,7 @@
 """A solved bridge: all that passages need, with no further use for OpenSees."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from fe_models.dynamics import Dynamics
 from fe_models.errors import unknown
@@ -25,6 +25,8 @@ class Solution:
     dynamics: Dynamics | None = None
     modal: Mapping[str, ModalTrack] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    refined: "Solution | None" = None
+    """The same with the modes up to twice the frequency, to show what those left out would add."""
 
     def influence_line(self, point: str, track: str) -> InfluenceLine:
         """Of one point, on one track."""
@@ -37,6 +39,22 @@ class Solution:
         if self.dynamics:
             return modal_history(self.modal[self._known(track)], self.dynamics, passage)
         return static_history(self.lines[self._known(track)], passage)
+
+    def of_points(self, names: Sequence[str]) -> "Solution":
+        """For some of the points alone."""
+        places = {name: place for place, name in enumerate(self.points)}
+        columns = [places[name] for name in names]
+
+        def cut(lines: InfluenceLines) -> InfluenceLines:
+            return replace(lines, stresses=lines.stresses[:, columns])
+
+        return replace(
+            self,
+            points={name: self.points[name] for name in names},
+            lines={track: cut(lines) for track, lines in self.lines.items()},
+            modal={t: replace(m, lines=cut(m.lines), stresses=m.stresses[:, columns]) for t, m in self.modal.items()},
+            refined=self.refined and self.refined.of_points(names),
+        )
 
     def _known(self, track: str) -> str:
         if track not in self.lines:

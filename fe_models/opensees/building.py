@@ -1,11 +1,12 @@
 """Building a bridge's model in this process, and reporting what goes wrong in the user's code."""
 
+import math
 import sysconfig
 import traceback
 from pathlib import Path
 from typing import Any
 
-from fe_models.bridge import Bridge, ElementProperty
+from fe_models.bridge import Bridge
 from fe_models.errors import ModelError
 from fe_models.geometry import present
 from fe_models.opensees.domain import Domain
@@ -45,8 +46,8 @@ def build(bridge: Bridge) -> Domain:
         raise ModelError(
             f"{bridge} leaves no model in OpenSees. It must build nodes and elements, and not end with wipe()."
         )
-    for name, declared in bridge.properties.items():
-        _scale(ops, bridge, name, declared)
+    if bridge.properties:
+        _scale(ops, bridge)
     return Domain(ops, bridge)
 
 
@@ -56,18 +57,22 @@ def _place(error: BaseException) -> str:
     return f" at line {own[-1].lineno} of {Path(own[-1].filename).name}" if own else ""
 
 
-def _scale(ops: Any, bridge: Bridge, name: str, declared: ElementProperty) -> None:
-    """OpenSees ignores a parameter that an element lacks, so only those known to take effect are allowed."""
+def _scale(ops: Any, bridge: Bridge) -> None:
+    """OpenSees ignores a parameter that an element lacks, so each must first be seen to read the printed value."""
     records = describe(ops)
-    for element in declared.elements:
-        record = records[present("element", bridge.tag(element), records)]
-        one_material = len(record.get("materials", "1")) == 1
-        if declared.property not in _SCALABLE.get(record["type"], ()) or not (
-            one_material and record.get("elastic", 1)
-        ):
-            raise ModelError(
-                f'parameter "{name}": {declared.property} of element {element} ({record["type"]}) cannot be changed '
-                "from outside. Make it a top-level constant of the script, or a keyword of the function."
-            )
-        with parameter(ops, record["name"], declared.property) as tag:
-            ops.updateParameter(tag, ops.getParamValue(tag) * bridge.parameters.get(name, 1.0))
+    factors: dict[tuple[int, str], float] = {}
+    for name, declared in bridge.properties.items():
+        for element in declared.elements:
+            key = present("element", bridge.tag(element), records), declared.property
+            factors[key] = factors.get(key, 1.0) * bridge.parameters.get(name, 1.0)
+    for (tag, name), factor in factors.items():
+        record = records[tag]
+        if name in _SCALABLE.get(record["type"], ()) and (printed := record.get("Jx" if name == "J" else name)):
+            with parameter(ops, tag, "I" if (record["type"], name) == ("ElasticBeam2d", "Iz") else name) as handle:
+                if math.isclose(value := ops.getParamValue(handle), printed, rel_tol=1e-4):
+                    ops.updateParameter(handle, value * factor)
+                    continue
+        raise ModelError(
+            f"{name} of element {tag} ({record['type']}) cannot be changed from outside. "
+            "Make it a top-level constant of the script, or a keyword of the function."
+        )

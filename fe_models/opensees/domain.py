@@ -14,6 +14,8 @@ from fe_models.units import Units
 
 PROBE = 10.0
 """kN: far above the round-off of a dead load, and far below what would yield a bridge."""
+START = 1e4
+"""Seconds: after any ground motion that a script defined, since `loadConst` does not hold that still."""
 _BALANCED, _UNBALANCED = 1e-6, 1e-3
 """Of the load: the unbalance above which a solution is iterated, and above which it is none."""
 
@@ -40,7 +42,7 @@ class Domain:
         """The fraction of a load below which a force is round-off."""
         self._loaded = False
         ops.remove("recorders")
-        ops.loadConst("-time", 0.0)
+        ops.loadConst("-time", START)
         ops.timeSeries("Constant", SPARE_TAG)
         self._check_ties()
         self.iterating = True

@@ -36,9 +36,10 @@ def describe(ops: Any) -> dict[int, Record]:
         sections = record.get("sections", [record.get("section")])
         record["sections"] = [printed["sections"].get(str(section), {}) for section in sections]
         record["transformation"] = printed["crdTransformations"].get(str(record.get("crdTransformation")), {})
-        if materials := record.get("materials", [record["material"]] if "material" in record else []):
-            laws = [printed["uniaxialMaterials"].get(str(material), {}) for material in materials]
-            record["elastic"] = all(law.get("type") == "ElasticMaterial" and law["Epos"] == law["Eneg"] for law in laws)
+        material, *more = record.get("materials") or [record.get("material")]
+        law = printed["uniaxialMaterials"].get(str(material), {})
+        if not more and law.get("type") == "ElasticMaterial" and law["Epos"] == law["Eneg"]:
+            record["E"] = law["Epos"]
         records[tag] = record
     return records
 

@@ -1,11 +1,12 @@
 """The jobs that a worker is given. Each builds the model afresh."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from fe_models.bridge import Bridge
 from fe_models.deck import Deck
 from fe_models.dynamics import Dynamics
-from fe_models.errors import ModelError
+from fe_models.errors import ModelError, SolverError
 from fe_models.history import History
 from fe_models.modal import Modes
 from fe_models.opensees.building import build
@@ -42,23 +43,42 @@ def solve(
     """Influence lines, modes if there are dynamics, and the doubts about them."""
     domain = build(bridge)
     decks, gauges = _lay(domain, tracks), Gauges(domain, points)
-    unit_loads = UnitLoads(domain, gauges, list(decks.values()))
+    unit_loads = UnitLoads(domain, gauges)
     lines = {name: unit_loads.lines(deck) for name, deck in decks.items()}
     doubts = {name: list(doubts_of_track(domain, tracks[name], deck, points)) for name, deck in decks.items()}
-    modal = {}
-    if dynamics := bridge.dynamics:
-        vibration = Vibration(domain, dynamics.max_frequency)
-        stresses = vibration.stresses(gauges)
-        for name, deck in _lay(domain, tracks, dynamics.ramp).items():
-            modal[name] = vibration.on(deck, unit_loads.lines(deck), stresses)
-            doubts[name] += doubts_of_modes(modal[name].frequencies, dynamics.max_frequency)
+    solution = Solution(points, domain.geometry, lines)
+    if bridge.dynamics:
+        solution = _with_modes(solution, bridge.dynamics, domain, gauges, unit_loads, tracks)
+        for name, track in solution.modal.items():
+            doubts[name] += doubts_of_modes(track.frequencies, bridge.dynamics.max_frequency)
     warnings = [*doubts_of_model(domain, bridge), *(f'track "{t}": {doubt}' for t in doubts for doubt in doubts[t])]
     # Last, because the traffic may leave a nonlinear model yielded.
     for name, deck in decks.items():
         if vehicles.get(name) and (sign := unit_loads.nonlinearity(deck, vehicles[name], list(points))):
             warnings.append(f"the response of {bridge} is not linear: {sign}. Its stresses are superposed, so wrong.")
             break
-    return Solution(points, domain.geometry, lines, dynamics, modal, tuple(warnings))
+    return replace(solution, warnings=tuple(warnings))
+
+
+def _with_modes(
+    static: Solution,
+    dynamics: Dynamics,
+    domain: Domain,
+    gauges: Gauges,
+    unit_loads: UnitLoads,
+    tracks: Mapping[str, Track],
+) -> Solution:
+    doubled = replace(dynamics, max_frequency=2 * dynamics.max_frequency, method="modal")
+    try:
+        vibration, checked = Vibration(domain, doubled.max_frequency), True
+    except SolverError:
+        domain.restart()
+        vibration, checked = Vibration(domain, dynamics.max_frequency), False
+    stresses, decks = vibration.stresses(gauges), _lay(domain, tracks, dynamics.ramp)
+    found = {name: vibration.on(deck, unit_loads.lines(deck), stresses) for name, deck in decks.items()}
+    modal = {name: track.up_to(dynamics.max_frequency) for name, track in found.items()}
+    refined = replace(static, dynamics=doubled, modal=found) if checked else None
+    return replace(static, dynamics=dynamics, modal=modal, refined=refined)
 
 
 def survey(bridge: Bridge, axial_beams: bool) -> Survey:
@@ -89,8 +109,4 @@ def newmark(
 ) -> History:
     """One passage, step by step."""
     domain = build(bridge)
-    deck, gauges = Deck.lay(track, domain.geometry, dynamics.ramp), Gauges(domain, points)
-    vibration = Vibration(domain, dynamics.max_frequency)
-    modal = vibration.on(deck, UnitLoads(domain, gauges, [deck]).lines(deck), vibration.stresses(gauges))
-    damped: list[str | int] = [vibration.solver, len(vibration.squares)] if len(vibration.squares) else []
-    return integrate(domain, gauges, deck, modal, dynamics, passage, damped)
+    return integrate(domain, Gauges(domain, points), Deck.lay(track, domain.geometry, dynamics.ramp), dynamics, passage)

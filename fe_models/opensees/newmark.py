@@ -1,33 +1,31 @@
 """A passage by OpenSees' own time stepping: the slow reference for modal superposition."""
 
+import math
+
 import numpy as np
 
 from fe_models.deck import Deck
 from fe_models.dynamics import Dynamics
 from fe_models.errors import ModelError, SolverError
 from fe_models.history import History
-from fe_models.modal import ModalTrack, time_grid
-from fe_models.opensees.domain import Domain
+from fe_models.modal import time_grid
+from fe_models.opensees.domain import START, Domain
 from fe_models.opensees.elements import SPARE_TAG
 from fe_models.opensees.gauges import Gauges
+from fe_models.opensees.statics import UnitLoads
+from fe_models.opensees.vibration import Vibration
 from fe_models.passage import MovingLoads, Passage
 from fe_models.polyline import TICKS_PER_UNIT
 
 MOST_EQUATIONS = 6_000
 """Damping by modes fills the matrix."""
+_MOST_EXCESS = 0.4
 
 
-def integrate(
-    domain: Domain,
-    gauges: Gauges,
-    deck: Deck,
-    track: ModalTrack,
-    dynamics: Dynamics,
-    passage: Passage,
-    damped: list[str | int],
-) -> History:
-    """Average acceleration, damped in the modes of `eigen(*damped)`. The script's own damping is removed."""
-    ops = domain.ops
+def integrate(domain: Domain, gauges: Gauges, deck: Deck, dynamics: Dynamics, passage: Passage) -> History:
+    """Every freedom is stepped, with the damping of `dynamics` and none of the script's own."""
+    ops, vibration = domain.ops, Vibration(domain, dynamics.max_frequency, export=False)
+    track = vibration.on(deck, UnitLoads(domain, gauges).lines(deck), vibration.stresses(gauges))
     domain.load({})
     if ops.systemSize() > MOST_EQUATIONS:
         raise ModelError(f'"newmark" is limited to {MOST_EQUATIONS} equations. Use the method "modal".')
@@ -36,27 +34,42 @@ def integrate(
     # A Path series is zero at its last point, so it runs one step past the last load.
     forces = loads.at(travel[: np.searchsorted(travel, loads.end) + 2]) @ deck.shares
     for tag, (node, series) in enumerate(zip(deck.nodes, forces.T, strict=True), SPARE_TAG + 1):
-        ops.timeSeries("Path", tag, "-dt", step, "-values", *series.tolist())
+        ops.timeSeries("Path", tag, "-dt", step, "-values", *series.tolist(), "-startTime", START)
         ops.pattern("Plain", tag, tag)
         ops.load(node, *domain.downward(node, 1 / domain.units.force))
+    _start_stepping(domain, vibration, dynamics, step)
+    stresses = np.zeros((len(travel), len(gauges.read())))
+    for row in stresses[1:]:
+        if ops.analyze(1, step) != 0:
+            raise SolverError(f"OpenSees' time stepping of {domain.name} failed at {ops.getTime() - START:.3f} s.")
+        if gauges.lag:
+            ops.reactions()
+        row[:] = gauges.read()
+    stresses[:, ~gauges.cleaned(stresses, 100 * np.abs(forces).sum(axis=1).max()).any(axis=0)] = 0
+    ramp = dynamics.ramp / passage.velocity
+    midway = loads.end / TICKS_PER_UNIT / passage.velocity / 2 - ramp
+    return History(np.arange(len(travel), dtype=np.float64) * step - ramp, stresses, np.eye(stresses.shape[1]), midway)
+
+
+def _start_stepping(domain: Domain, vibration: Vibration, dynamics: Dynamics, step: float) -> None:
+    """Newmark's gamma damps a mode by (gamma - 1/2) omega step / 2, as stiffness-proportional damping would.
+
+    Unlike `rayleigh`, it reaches trusses without -doRayleigh. It is set to give the whole damping at the highest
+    frequency, so that no higher mode rings on undamped, and modal damping makes up the rest in each mode below.
+    """
+    ops = domain.ops
+    excess = min(dynamics.damping / (math.pi * dynamics.max_frequency * step), _MOST_EXCESS)
     ops.wipeAnalysis()
     ops.rayleigh(0.0, 0.0, 0.0, 0.0)
     ops.constraints("Transformation")
     ops.numberer("RCM")
     ops.system("FullGeneral")
     ops.algorithm("Linear", "-factorOnce")
-    ops.integrator("Newmark", 0.5, 0.25)
+    ops.integrator("Newmark", 0.5 + excess, (1 + excess) ** 2 / 4)
     ops.analysis("Transient")
-    if damped:
-        ops.eigen(*damped)
-        ops.modalDamping(float(dynamics.damping))
-    stresses = np.zeros((len(travel), len(gauges.read())))
-    for row in stresses[1:]:
-        if ops.analyze(1, step) != 0:
-            raise SolverError(f"OpenSees' time stepping of {domain.name} failed at {ops.getTime():.3f} s.")
-        if gauges.lag:
-            ops.reactions()
-        row[:] = gauges.read()
-    stresses[:, ~gauges.cleaned(stresses, 100 * np.abs(forces).sum(axis=1).max()).any(axis=0)] = 0
-    midway = loads.end / TICKS_PER_UNIT / passage.velocity / 2
-    return History(np.arange(len(travel)) * step, stresses, np.eye(stresses.shape[1]), midway)
+    if len(frequencies := vibration.frequencies):
+        again = np.sqrt(ops.eigen(*vibration.request)[: len(frequencies)]) / (2 * math.pi)
+        if not np.allclose(again, frequencies, rtol=1e-4):
+            raise SolverError(f'OpenSees does not repeat the modes of {domain.name}. Use the method "modal".')
+        rest = np.maximum(dynamics.damping - excess * math.pi * frequencies * step, 0)
+        ops.modalDamping(*np.pad(rest, (0, vibration.request[1] - len(rest))).tolist())

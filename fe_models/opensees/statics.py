@@ -18,26 +18,28 @@ _TRIAL_POSITIONS, _TRIAL_POINTS = 100, 3
 
 
 class UnitLoads:
-    """The stresses under one kN on each node of some decks."""
+    """The stresses under an axle of one kN, solved once for each place where it stands."""
 
-    def __init__(self, domain: Domain, gauges: Gauges, decks: Sequence[Deck]) -> None:
+    def __init__(self, domain: Domain, gauges: Gauges) -> None:
         self._domain, self._gauges = domain, gauges
-        self._stresses = {}
-        for node in dict.fromkeys(node for deck in decks for node in deck.nodes):
-            domain.load({node: domain.downward(node, domain.probe)})
-            self._stresses[node] = gauges.read() / PROBE
+        self._solved: dict[tuple[tuple[int, float], ...], Array] = {}
 
-    def _on(self, deck: Deck) -> Array:
-        return np.array([self._stresses[node] for node in deck.nodes])
+    def _under(self, shares: tuple[tuple[int, float], ...]) -> Array:
+        if shares not in self._solved:
+            domain = self._domain
+            domain.load({node: domain.downward(node, share * domain.probe) for node, share in shares})
+            self._solved[shares] = self._gauges.read() / PROBE
+        return self._solved[shares]
 
     def lines(self, deck: Deck) -> InfluenceLines:
-        """The influence lines along one of the decks."""
-        return InfluenceLines(deck.positions, self._gauges.cleaned(deck.shares @ self._on(deck)))
+        """The influence lines along a deck."""
+        rows = [self._under(tuple((deck.nodes[k], row[k]) for k in np.flatnonzero(row))) for row in deck.shares]
+        return InfluenceLines(deck.positions, self._gauges.cleaned(np.array(rows)))
 
     def nonlinearity(self, deck: Deck, vehicles: Sequence[Vehicle], names: Sequence[str]) -> str | None:
         """What shows that the model is not linear, with the heaviest loads standing where they matter most."""
-        trials = np.vstack([_standing(deck, vehicle) for vehicle in _heaviest(vehicles)])
-        expected = trials @ self._on(deck)
+        standing = np.vstack([_standing(deck, vehicle) for vehicle in _heaviest(vehicles)])
+        trials, expected = standing @ deck.shares, standing @ self.lines(deck).stresses
         peaks = np.abs(expected).max(axis=0)
         worst = np.argsort(-peaks)[:_TRIAL_POINTS]
         rows = {np.argmax(trials.sum(axis=1)), *expected[:, worst].argmax(axis=0), *expected[:, worst].argmin(axis=0)}
@@ -49,7 +51,7 @@ class UnitLoads:
             found = self._gauges.read()
             departure = np.abs(found - expected[row]) / scale
             if departure.max(initial=0) > NONLINEAR:
-                at = np.argmax(departure)
+                at = int(np.argmax(departure))
                 return (
                     f'under the traffic, member "{names[at]}" has {found[at]:.4g} MPa where superposition gives '
                     f"{expected[row, at]:.4g}"
@@ -63,10 +65,10 @@ def _heaviest(vehicles: Sequence[Vehicle]) -> list[Vehicle]:
     totals = np.add([sum(each.loads) for each in vehicles], spread)
     axles = [max(each.loads, default=0) for each in vehicles]
     densities = totals / [10 + max(each.edges, default=0) - min(each.edges, default=0) for each in vehicles]
-    return [vehicles[place] for place in sorted({np.argmax(totals), np.argmax(axles), np.argmax(densities)})]
+    return [vehicles[int(place)] for place in sorted({np.argmax(totals), np.argmax(axles), np.argmax(densities)})]
 
 
 def _standing(deck: Deck, vehicle: Vehicle) -> Array:
-    """kN on each node, with the vehicle at even steps through its passage."""
+    """kN at each of the deck's positions, with the vehicle at even steps through its passage."""
     loads = MovingLoads(deck.positions, Passage(vehicle))
-    return loads.at(np.linspace(0, loads.end, _TRIAL_POSITIONS + 1).astype(np.int64)) @ deck.shares
+    return loads.at(np.linspace(0, loads.end, _TRIAL_POSITIONS + 1).astype(np.int64))

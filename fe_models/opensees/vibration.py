@@ -14,7 +14,9 @@ from fe_models.opensees.gauges import Gauges
 
 _FEW_EQUATIONS, _MANY_EQUATIONS = 150, 2_000
 """Up to the first, the dense eigensolver is the quicker. Beyond the second it is out of reach."""
-_MOST_MODES = 1_000
+_FEW_MODES, _MOST_MODES = 40, 1_000
+_MOST_EXPORTED = 3_000
+"""Equations up to which SciPy finds many modes, tens of times faster than ARPACK in OpenSees."""
 _TRUE_MODE = 1e-3
 """How far the deflection under a mode's inertia forces may be from the mode itself."""
 
@@ -25,7 +27,11 @@ class Vibration:
     Vectors hold every freedom of every node, in the model's units, and modes have a unit modal mass.
     """
 
-    def __init__(self, domain: Domain, max_frequency: float = math.inf, count: int | None = None) -> None:
+    def __init__(
+        self, domain: Domain, max_frequency: float = math.inf, count: int | None = None, export: bool = True
+    ) -> None:
+        """Without `export`, the modes are always OpenSees' own, and `request` is the call that finds them again."""
+        self._export = export
         self._domain, self._ops = domain, domain.ops
         self._labels = [(node, dof) for node, n in domain.freedoms.items() for dof in range(1, n + 1)]
         self._starts = dict(zip(domain.freedoms, np.cumsum([0, *domain.freedoms.values()]).tolist(), strict=False))
@@ -73,23 +79,26 @@ class Vibration:
         return scale
 
     def _flex(self, forces: Array) -> Array:
-        """The deflection under these forces, leaving the model at rest."""
+        """The deflection under these forces."""
         scale = self._deflect(forces)
-        deflection = (self._domain.displacements() - self._rest) / scale
-        self._domain.load({})
-        return deflection
+        return (self._domain.displacements() - self._rest) / scale
 
     def _extract(self) -> tuple[Array, Array, Array]:
         equations = self._ops.systemSize()
         asked = (self._count or 20) + 4
         # ARPACK fails, or returns noise, when asked for nearly as many modes as there are masses.
-        while equations > _FEW_EQUATIONS and asked + 10 < self._massive and asked <= 2 * _MOST_MODES:
+        while equations > _FEW_EQUATIONS and asked + 10 < self._massive and asked <= _MOST_MODES:
             squares = self._eigen("-genBandArpack", asked)
             if not len(squares):
                 break
             if (self._count or squares.max() > self._limit) and (modes := self._verified(squares)):
                 return modes
-            asked *= 2
+            further = 1.0 if self._count else math.sqrt(self._limit / squares.max())
+            asked = math.ceil(asked * min(1.15 * max(further, 1.15), 2.0))
+            if self._export and equations <= _MOST_EXPORTED and asked > _FEW_MODES and not self._domain.tied:
+                self._export = False
+                if modes := self._from_matrices():
+                    return modes
         if equations <= _MANY_EQUATIONS:
             squares = self._eigen("-fullGenLapack", min(self._massive, equations))
             if len(squares) and (modes := self._verified(squares)):
@@ -99,51 +108,80 @@ class Vibration:
             "more nodes, and check for a mechanism or for very stiff links."
         )
 
+    def _from_matrices(self) -> tuple[Array, Array, Array] | None:
+        from scipy.linalg import eigh
+
+        ops, matrices = self._ops, []
+        for mass, stiffness in ((1.0, 0.0), (0.0, 1.0)):
+            ops.wipeAnalysis()
+            ops.constraints("Transformation")
+            ops.numberer("RCM")
+            ops.system("FullGeneral")
+            ops.algorithm("Linear")
+            ops.integrator("GimmeMCK", mass, 0.0, stiffness)
+            ops.analysis("Transient")
+            ops.analyze(1, 0.0)
+            matrices.append(np.reshape(ops.printA("-ret"), (ops.systemSize(), -1)))
+        equations = np.concatenate([ops.nodeDOFs(node) for node in self._domain.freedoms])
+        try:
+            inverses, vectors = eigh(*matrices)
+        except np.linalg.LinAlgError:
+            return None
+        massive = inverses > 0
+        shapes = np.where(equations >= 0, vectors[equations][:, massive].T, 0.0)
+        return self._verified(1 / inverses[massive], shapes)
+
     def _eigen(self, solver: str, count: int) -> Array:
         self._domain.restart()
-        self.solver = solver
+        self.request = solver, count
         try:
             return np.atleast_1d(self._ops.eigen(solver, count))
         except self._ops.OpenSeesError:
             return np.empty(0)
 
-    def _verified(self, squares: Array) -> tuple[Array, Array, Array] | None:
-        """The wanted modes, if each is a true mode and none is missing."""
+    def _verified(self, squares: Array, given: Array | None = None) -> tuple[Array, Array, Array] | None:
+        """The wanted modes, of those given or else of OpenSees' last, if each is true and none is missing."""
         ops, nodes = self._ops, self._domain.freedoms
         order = [int(mode) for mode in np.argsort(squares) if squares[mode] > 0]
         # A freedom without mass comes back as an enormous frequency.
         highest = min(self._limit * (1 + 1e-9), 1e12 * squares[order[0]]) if order else 0.0
         order = [mode for mode in order if squares[mode] <= highest][: self._count]
-        rows = [np.concatenate([ops.nodeEigenvector(node, mode + 1) for node in nodes]) for mode in order]
-        shapes, squares = np.reshape(rows, (len(order), len(self._labels))), squares[order]
+        rows: list[Array] = [
+            np.concatenate([ops.nodeEigenvector(node, mode + 1) for node in nodes]) if given is None else given[mode]
+            for mode in order
+        ]
+        shapes: Array = np.reshape(rows, (len(order), len(self._labels)))
+        squares = squares[order]
         self._domain.restart()
         self._domain.load({})
-        inertias = np.reshape([self._inertia(shape) for shape in shapes], shapes.shape)
+        inertias: Array = np.reshape([self._inertia(shape) for shape in shapes], shapes.shape)
         try:
             # Modes of one frequency need not arrive orthogonal.
             triangle = np.linalg.cholesky(shapes @ inertias.T)
         except np.linalg.LinAlgError:
             return None
-        shapes, inertias = np.linalg.solve(triangle, shapes), np.linalg.solve(triangle, inertias)
+        unmix = np.linalg.inv(triangle)
+        shapes, inertias = unmix @ shapes, unmix @ inertias
         for square, shape, inertia in zip(squares, shapes, inertias, strict=True):
             if not abs(square * self._flex(inertia) @ inertia - 1) < _TRUE_MODE or not np.isfinite(shape).all():
                 return None
+        self._domain.load({})
         ceiling = squares[-1] if self._count and len(squares) else self._limit
         return None if self._lowest_left(shapes, inertias) < 0.99 * ceiling else (squares, shapes, inertias)
 
     def _lowest_left(self, shapes: Array, inertias: Array) -> float:
         """An upper bound on the lowest eigenvalue outside these modes. ARPACK can miss one of a repeated pair."""
-        shape, square = np.random.default_rng(1).normal(size=len(self._labels)) * self._free, math.inf
-        forces = self._inertia(shape)
+        forces, square = self._inertia(np.random.default_rng(1).normal(size=len(self._labels)) * self._free), math.inf
         for _ in range(8):
             left = forces - inertias.T @ (shapes @ forces)
             if np.abs(left).max() < 1e-7 * np.abs(forces).max():
                 break
             shape = self._flex(left)
+            self._domain.load({})
             shape -= shapes.T @ (inertias @ shape)
             if not shape.any() or not (forces := self._inertia(shape)).any():
                 break
-            square = abs(shape @ left / (shape @ forces))
+            square = abs(float(shape @ left / (shape @ forces)))
         return square
 
     def _per_tonne(self) -> float:

@@ -34,6 +34,9 @@ ROUND_OFF = 1e-8
 """The fraction of a history's whole range below which a cycle is noise on a level stretch."""
 LEAST_RANGE, GREATEST_RANGE = 0.1, 500.0
 """MPa. A largest range outside these suggests wrong units."""
+UNSETTLED = 0.05
+"""The change in damage, with modes up to twice the frequency, that is worth a warning."""
+_CHECKED_MEMBERS = 50
 _MOST_TASKS = 64
 
 
@@ -116,7 +119,7 @@ class Stresses:
 
     def cycles(self, executor: Executor | None = None, progress: Progress | None = None) -> list[dict[str, Cycles]]:
         """For each crossing, each member's cycles."""
-        sent = replace(self, crossings=())
+        sent = replace(self, crossings=(), solution=self.solution and replace(self.solution, refined=None))
         if self.bridge and isinstance(self.bridge.model, OpenModel):
             executor = None
         elif self.bridge and executor:
@@ -124,7 +127,37 @@ class Stresses:
                 sent = replace(sent, bridge=self.bridge.portable(shares_disk(executor)))
         size = len(self.crossings) // _MOST_TASKS + 1
         batches = [self.crossings[first : first + size] for first in range(0, len(self.crossings), size)]
-        return [each for batch in run_all(sent._count, batches, executor, progress, "Passages") for each in batch]
+        counted = [each for batch in run_all(sent._count, batches, executor, progress, "Passages") for each in batch]
+        if counted and self.solution and self.solution.dynamics and not self.bridge:
+            self._check_modes(self.solution, self.solution.dynamics.max_frequency, counted)
+        return counted
+
+    def _check_modes(self, solution: Solution, limit: float, counted: list[dict[str, Cycles]]) -> None:
+        """Repeat the fastest and the most damaging crossing, for the worst members, with more modes."""
+        if solution.refined is None:
+            doubt = f"no modes above {limit:g} Hz could be found, so what they would add to the stresses is unchecked."
+            warnings.warn(doubt, FatigueWarning, stacklevel=3)
+            return
+        damage = np.array([[cycles[name].moment(3) for name in solution.points] for cycles in counted])
+        daily = damage * [[crossing.per_day] for crossing in self.crossings]
+        totals = daily.sum(axis=0)
+        worst = [column for column in np.argsort(-totals)[:_CHECKED_MEMBERS] if totals[column] > 0.01 * totals.max()]
+        if not (names := np.array(list(solution.points))[worst].tolist()):
+            return
+        rows = sorted({int(daily.sum(axis=1).argmax()), int(np.argmax([c.run.passage.speed for c in self.crossings]))})
+        again = replace(self, solution=solution.refined.of_points(names))._count([self.crossings[r] for r in rows])
+        finer = np.array([[cycles[name].moment(3) for name in names] for cycles in again])
+        weights = np.array([self.crossings[row].per_day for row in rows])
+        # A member that these crossings barely stress is judged against the damage that it does have.
+        before = weights @ damage[np.ix_(rows, worst)]
+        change = (weights @ finer - before) / np.maximum(before, 0.1 * totals[worst])
+        if abs(change[at := int(np.abs(change).argmax())]) > UNSETTLED:
+            warnings.warn(
+                f'the modes from {limit:g} to {2 * limit:g} Hz would change the sum of n S^3 of member "{names[at]}" '
+                f"by {change[at]:+.0%}, and are left out. Raise max_frequency.",
+                FatigueWarning,
+                stacklevel=3,
+            )
 
     def eras(self, executor: Executor | None = None, progress: Progress | None = None) -> dict[str, tuple[Era, ...]]:
         """Each member's yearly spectra: one era for each distinct start, end and growth of the traffic."""

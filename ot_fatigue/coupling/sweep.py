@@ -12,7 +12,6 @@ from ot_fatigue.core.numbers import Array, positive, vector
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling.bridge_loading import BridgeLoading, Point
 from ot_fatigue.coupling.traffic import Traffic
-from ot_fatigue.loading.rainflow import Cycles
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +58,10 @@ def speed_sweep(
     cycles, first = stresses.cycles(executor, progress), stresses.crossings[0]
     static_solution = replace(stresses.solution, dynamics=None)
     (static,) = replace(stresses, crossings=[first], solution=static_solution, bridge=None).cycles()
-
-    def damage(counted: Cycles) -> float:
-        return float(counted.counts @ counted.ranges**m)
-
     return SpeedSweep(
         speeds,
         stresses.solution.modal[first.run.track].frequencies,
         {name: np.array([each[name].ranges.max(initial=0) for each in cycles]) for name in points},
-        {name: np.array([damage(each[name]) for each in cycles]) for name in points},
-        {name: damage(static[name]) for name in points},
+        {name: np.array([each[name].moment(m) for each in cycles]) for name in points},
+        {name: static[name].moment(m) for name in points},
     )

@@ -116,7 +116,7 @@ class BridgeTable(Table):
 
     def _built_in(self, parameters: dict[str, Any]) -> fe.BuiltIn:
         """Takes its own fields out of `parameters`."""
-        if self.kind not in KINDS:
+        if self.kind is None or self.kind not in KINDS:
             raise unknown("kind of bridge", self.kind, KINDS)
         if self.files is not None:
             raise InputError("files names what a script needs, but this bridge is built in. Remove it.")

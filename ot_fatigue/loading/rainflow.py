@@ -37,6 +37,10 @@ class Cycles:
         columns = [(part.ranges, part.means, part.counts) for part in parts] or [(np.empty(0),) * 3]
         return cls(*map(np.concatenate, zip(*columns, strict=True)))
 
+    def moment(self, m: float) -> float:
+        """The sum of n S^m."""
+        return float(self.counts @ self.ranges**m)
+
     def above(self, gate: float) -> "Cycles":
         """Those with a range above `gate`."""
         keep = self.ranges > gate

@@ -8,6 +8,7 @@ import pytest
 import fe_models as fe
 from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.coupling import BridgeLoading, Meeting, Traffic, speed_sweep
+from ot_fatigue.loading.history import Loading
 from tests.fe_models.support import AXLE, BEAM, BEAM_TRACKS, CHORD, MIDSPAN, PRATT, PRATT_TRACKS, needs_opensees, script
 
 pytestmark = pytest.mark.filterwarnings("error::ot_fatigue.core.errors.FatigueWarning")
@@ -41,6 +42,17 @@ def test_each_distinct_period_is_an_era():
     early, late = BridgeLoading(None, [late, Traffic(AXLE, per_day=1, end=50), late]).eras(TABULATED)["it"]
     assert (early.start, early.end, early.spectrum.moment(3)) == pytest.approx((0, 50, 365 * 20**3))
     assert (late.start, late.growth, late.spectrum.moment(3)) == pytest.approx((50, 0.02, 6 * 365 * 40**3))
+
+
+def test_eras_match_a_stress_change_and_growth_its_closed_form():
+    def loading(*traffic, changes=()):
+        return Loading(BridgeLoading(None, traffic).eras(TABULATED)["it"], changes)
+
+    times, steady = np.array([10.0, 50.0, 120.0]), Traffic(AXLE, per_day=1)
+    in_eras = loading(replace(steady, end=40), replace(steady, start=40, load_factor=1.3))
+    assert in_eras.moment(3.0, times) == pytest.approx(loading(steady, changes=[(40, 1.3)]).moment(3.0, times))
+    growing = 365 * 20**3 * (1.02 ** (times - 5) - 1) / math.log(1.02)
+    assert loading(replace(steady, start=5, growth=0.02)).moment(3.0, times) == pytest.approx(growing)
 
 
 def test_a_mix_shares_out_its_passages():

@@ -47,7 +47,13 @@ def test_an_oscillator_follows_a_ramp_exactly():
     damped = omega * np.sqrt(1 - damping**2)
     free = 2 * damping / omega * np.cos(damped * time) + (2 * damping**2 - 1) / damped * np.sin(damped * time)
     expected = (time - 2 * damping / omega + np.exp(-damping * omega * time) * free) / omega**2
-    assert oscillate(time, 0.03, 1.0, damping) == pytest.approx(expected, abs=1e-12)
+    assert oscillate(time, 0.03, 1.0, damping, time[:0])[0] == pytest.approx(expected, abs=1e-12)
+
+
+def test_free_vibration_carries_on_from_the_last_step():
+    pulse = np.pad([0.0, 1, 3, 1], (0, 60))
+    stepped, _ = oscillate(pulse, 0.03, 1.0, 0.1, pulse[:0])
+    assert oscillate(pulse[:5], 0.03, 1.0, 0.1, 0.03 * np.arange(1, 60))[1] == pytest.approx(stepped[5:])
 
 
 def test_a_beams_modes_are_sines_of_unit_modal_mass():
@@ -97,13 +103,16 @@ def test_a_crawl_matches_the_static_history():
 def test_free_vibration_is_followed_until_it_has_faded():
     history = fe.solve(DYNAMIC, MIDSPAN, BEAM_TRACKS).history("main", fe.Passage(AXLE, 300))
     free = np.abs(history.stresses[history.times > 2 * history.midway + 0.01, 0])
-    assert free[-150:].max() < 0.022 * free.max()
-    assert np.diff(history.times).max() <= 1 / 300
+    assert free[-40:].max() < 0.022 * free.max()
+    assert np.diff(history.times[history.times < 3]).max() <= 1 / 300
+    assert np.diff(history.times).max() <= 1 / 80
 
 
 def test_dynamics_do_not_depend_on_units_or_on_the_scripts_own_state(tmp_path):
     text = BEAM_SOURCE.replace("20.0, 40, 20.0, 2.1e8", "20e3, 40, 0.02, 2.1e5").replace("0.4,", "0.4e6,") + (
         "ops.timeSeries('Constant', 1); ops.pattern('Plain', 1, 1); ops.load(21, 0.0, -5e6, 0.0)\n"
+        "ops.timeSeries('Path', 2, '-dt', 0.1, '-values', 0.0, 900.0, -900.0, 0.0)\n"
+        "ops.pattern('UniformExcitation', 2, 2, '-accel', 2)\n"
         "ops.rayleigh(0.5, 0.001, 0.0, 0.0); ops.analysis('Transient'); ops.analyze(7, 0.01)"
     )
     in_mm, passage = script(tmp_path, text, "N, mm", dynamics=fe.Dynamics(0.05)), fe.Passage(AXLE, 200)
@@ -166,3 +175,12 @@ def test_axles_ramp_onto_a_deck_that_does_not_end_at_a_support():
     stresses = fe.solve(DYNAMIC, MIDSPAN, half).history("main", fe.Passage(AXLE, 2)).stresses
     # Dropped on at midspan, the axle would all but double the stress.
     assert stresses.max() == pytest.approx(500 / 120, rel=0.05)
+
+
+def test_many_modes_are_all_found(tmp_path):
+    bridge = chains(tmp_path, 120, dynamics=fe.Dynamics(0.1, 30))
+    with (tmp_path / "model.py").open("a") as text:
+        text.write("node(1, -4.0, -12.0); fix(1, 1, 1)")
+    solution = fe.solve(bridge, {}, {"main": fe.Track([fe.Rail([1, 1120], 1.0)])})
+    exact, found = chain_frequencies(120), solution.refined.modal["main"].frequencies
+    assert np.unique(found.round(6)) == pytest.approx(exact[exact < 60], abs=1e-6)
