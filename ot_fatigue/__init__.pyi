@@ -6,6 +6,10 @@ from .core.errors import InputError as InputError
 from .core.variables import Dependence as Dependence
 from .core.variables import Variable as Variable
 from .core.variables import from_moments as from_moments
+from .coupling.bridge_loading import BridgeLoading as BridgeLoading
+from .coupling.sweep import speed_sweep as speed_sweep
+from .coupling.traffic import Meeting as Meeting
+from .coupling.traffic import Traffic as Traffic
 from .damage.geometry import ConstantGeometry as ConstantGeometry
 from .damage.geometry import EdgeCrack as EdgeCrack
 from .damage.geometry import FlangeCrack as FlangeCrack

@@ -112,7 +112,7 @@ def test_a_sweep_peaks_where_bogies_arrive_at_the_first_frequency():
 def test_each_starter_runs_and_is_never_written_over(name):
     assert call("example", name, "--to", "new").exit_code == 0
     (study,) = Path("new").glob("*.toml")
-    done = call("run", study, *QUICK)
+    done = call("run", study, "--scenario", "prior")
     assert (done.exit_code, "Warning" in done.stderr) == (0, False)
     study.write_text("mine")
     assert (call("example", name, "--to", "new").exit_code, study.read_text()) == (2, "mine")
