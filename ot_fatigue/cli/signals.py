@@ -1,6 +1,5 @@
 """Requests to stop: Ctrl-C, and the like from the system."""
 
-import os
 import signal
 import sys
 import threading
@@ -17,28 +16,34 @@ def heeding_stops(handler: Callable[[int, object], None]) -> Iterator[None]:
         for number in _STOPS:
             if signal.getsignal(number) != signal.SIG_IGN:
                 undo.callback(signal.signal, number, signal.signal(number, handler))
-        _wake_on_ctrl_c(undo)
+        if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+            _relay_ctrl_c(handler, undo)
         yield
 
 
-def _wake_on_ctrl_c(undo: ExitStack) -> None:
-    """After any OpenTURNS call, Ctrl-C no longer breaks off a blocking read. So follow it with a signal that does."""
+def _relay_ctrl_c(handler: Callable[[int, object], None], undo: ExitStack) -> None:
+    """Keep Ctrl-C from OpenTURNS, by taking it in a thread and passing it on as another signal.
+
+    During each of its calls OpenTURNS has a handler of its own, which can abort the process. Afterwards it puts
+    Python's back in a way that no longer breaks off a blocking read.
+    """
     if sys.platform == "win32":
         return
-    reader, writer = os.pipe()
-    os.set_blocking(writer, False)
-    main, done = threading.get_ident(), b"\0"
+    main, done = threading.get_ident(), threading.Event()
 
     def relay() -> None:
-        while (number := os.read(reader, 1)) not in (done, b""):
-            if number[0] == signal.SIGINT:
-                signal.pthread_kill(main, signal.SIGURG)
+        while signal.sigwait({signal.SIGINT}) and not done.is_set():
+            signal.pthread_kill(main, signal.SIGUSR2)
 
+    def stop() -> None:
+        done.set()
+        signal.pthread_kill(thread.ident or main, signal.SIGINT)
+        thread.join()
+
+    before = signal.signal(signal.SIGUSR2, lambda _, frame: handler(signal.SIGINT, frame))
+    undo.callback(signal.signal, signal.SIGUSR2, before)
+    # Threads that start from now on, NumPy's among them, inherit this mask.
+    undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}))
     thread = threading.Thread(target=relay, daemon=True)
     thread.start()
-    for end in (reader, writer):
-        undo.callback(os.close, end)
-    undo.callback(thread.join)
-    undo.callback(os.write, writer, done)
-    undo.callback(signal.signal, signal.SIGURG, signal.signal(signal.SIGURG, lambda *_: None))
-    undo.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(writer, warn_on_full_buffer=False))
+    undo.callback(stop)

@@ -161,3 +161,24 @@ def test_an_interrupted_run_leaves_no_file_and_no_worker(number, jobs):
     wait_until(lambda: all(map(has_ended, workers)))
     assert (process.returncode, "Traceback" in errors) == (128 + number, False)
     assert (Path("r.json").read_text(), list(Path().glob(".*"))) == ("old", [])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_ctrl_c_inside_an_openturns_call_is_an_interruption_and_no_crash():
+    program = """
+from ot_fatigue.cli.terminal import command
+with command():
+    import os, signal, openturns as ot
+    def pressed(x):
+        os.kill(os.getpid(), signal.SIGINT)
+        return x
+    ot.PythonFunction(1, 1, pressed)(ot.Sample(100_000, 1))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", program],
+        capture_output=True,
+        text=True,
+        timeout=60,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    assert "Error: interrupted." in done.stderr
