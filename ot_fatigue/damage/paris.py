@@ -68,7 +68,7 @@ class ParisLaw:
         demand = np.maximum(_demand(values, loading, start, time), 1e-30)
         with np.errstate(over="ignore"):
             ratio = np.clip(reserve / demand, -1e200, 1e200)
-        return np.arcsinh(ratio * 500.0) - math.asinh(500.0) if time > start else np.arcsinh(reserve)
+        return np.arcsinh(ratio * 500.0) - math.asinh(500.0)
 
     def size(self, values: Values, loading: Loading, start: float, time: float) -> Array:
         m = _exponent(values)

@@ -71,7 +71,7 @@ class _Approximation:
             self._indices(time)
         beta, annual = np.stack([self._indices(time) for time in settings.ages.tolist()], axis=-1)
         lives = find_lives(lambda times: [self._indices(t)[int(settings.annual)] for t in times], model, settings)
-        estimate = Estimate(beta, annual, lives)
+        estimate = Estimate(_falling(beta), annual, lives)
         ends = np.where(np.isfinite(lives), lives, settings.end).tolist()
         estimate.involvement = ndtr(-self._indices(ends[-1])[0, : len(structure.members)]) * structure.in_system
         for row, details in enumerate(structure.unions[: len(structure.members)]):
@@ -80,10 +80,10 @@ class _Approximation:
         if self._failures.evidence:
             estimate.moments = self._moments(mode)
             estimate.warnings.append(
-                "after an inspection, linearising can be off by 0.2 in beta, and by 0.5 or more soon after a "
-                "measurement. Confirm with importance_sampling or integration."
+                "after an inspection, linearising can be off by 0.2 in beta, by 0.5 after a measurement and by more "
+                "than 1 after many. Confirm with importance_sampling or integration."
             )
-        if np.isnan(beta).any() or np.isnan(lives).any():
+        if np.isnan(estimate.beta).any() or np.isnan(lives).any():
             estimate.warnings.append("some design points were not found, or are too curved. Use importance_sampling.")
         return estimate
 
@@ -142,6 +142,15 @@ class _Approximation:
         spreads = np.sqrt(np.maximum(1 - (narrowed**2).sum(axis=1), 0.0))
         variables = {i for crack in self._model.cracks for i in crack.variables} - space.copulas.keys()
         return {i: moments(space.marginals[i], means[i], spreads[i]) for i in variables}
+
+
+def _falling(beta: Array) -> Array:
+    """A cumulative index only falls. That settles some searches that failed, and shows up some that did not."""
+    beta = np.where(np.logical_or.accumulate(np.isneginf(beta), axis=1), -np.inf, beta)
+    beta = np.where(
+        np.isnan(beta) & np.logical_or.accumulate(np.isposinf(beta)[:, ::-1], axis=1)[:, ::-1], np.inf, beta
+    )
+    return np.where(beta > np.fmin.accumulate(beta, axis=1) + 0.05, np.nan, beta)
 
 
 def _union(planes: list[Plane]) -> tuple[float, float]:

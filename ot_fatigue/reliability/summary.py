@@ -73,6 +73,9 @@ def _beside(values: Array, beta: Array) -> Numbers:
 def _curve(estimate: Estimate, row: int, age: float | None, share: float | None) -> Curve:
     beta, annual, life = estimate.beta[row], estimate.annual_beta[row], float(estimate.lives[row])
 
+    # Given a failure that is certain, a year's chance of it is a quotient of two nothings.
+    annual = np.where(np.isneginf(beta), -np.inf, annual)
+
     def errors(values: Array | None, of: Array) -> Numbers | None:
         return None if values is None else _beside(values[row], of)
 

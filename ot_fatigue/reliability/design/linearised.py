@@ -56,8 +56,13 @@ class Linearised:
         """Of the coordinates, given everything."""
         return self._centre + self._propagated[0]
 
-    def narrowing(self, bounds: float = 1.0) -> Array:
-        """Rows W such that the evidence leaves the covariance I - W'W. `bounds` weighs its inequalities."""
-        scaled = (np.sqrt(bounds * np.maximum(self._propagated[1], 0.0))[:, None] * self.rows)[self._targets :]
+    def narrowing(self, cautious: bool = False) -> Array:
+        """Rows W such that the evidence leaves the covariance I - W'W.
+
+        An inequality leaves a tail that is not normal, and a thin slab curves away: `cautious` narrows them less.
+        """
+        precision = np.maximum(self._propagated[1], 0.0)
+        precision = np.minimum(precision / 2, 12.0) if cautious else precision
+        scaled = (np.sqrt(precision)[:, None] * self.rows)[self._targets :]
         root = np.linalg.cholesky(np.eye(len(scaled)) + scaled @ scaled.T)
         return np.vstack([self._fixed, solve_triangular(root, scaled, lower=True) if len(scaled) else scaled])

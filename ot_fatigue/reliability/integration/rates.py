@@ -38,7 +38,8 @@ def sharpest_reading(pieces: Pieces, cohort: Cohort) -> float:
         for sighting in crack.sightings:
             if isinstance(sighting.event, Measured) and isinstance(sighting.noise, int):
                 ratios.append(marginals[sighting.noise].spread / sighting.event.size)
-    return min(ratios)
+    # Two readings pin the rate itself. One alone only sharpens failure, which a coarser step may do for.
+    return min(ratios) if len(ratios) > 2 else max(min(ratios), 0.02)
 
 
 class Rates:

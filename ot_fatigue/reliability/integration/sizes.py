@@ -17,7 +17,7 @@ from ot_fatigue.reliability.detail import Crack, Sighting
 from ot_fatigue.reliability.integration.pieces import OutOfReach, Pieces
 from ot_fatigue.reliability.noise import Conditional, Known
 
-LARGEST_ARRAY = 3e7
+LARGEST_ARRAY = 5e7
 _NODES, _WEIGHTS = (np.array(leggauss(5)) + np.array([[1.0], [0.0]])) / 2
 _REACH = 9.0
 _MARKED = 3

@@ -1,8 +1,10 @@
 """Importance sampling from a mixture centred on the posterior's mode and on joint design points."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import softmax
 
 from ot_fatigue.core.numbers import TINY, Array
 from ot_fatigue.core.randomness import seeded
@@ -18,6 +20,7 @@ from ot_fatigue.reliability.sampling.reading import Reading
 from ot_fatigue.reliability.sampling.sampler import WeightedSample, sample_cap
 from ot_fatigue.reliability.settings import Settings
 
+TRIAL = 6000
 DEFENSIVE_SHARES = (0.08, 0.03, 0.02)
 """The least shares of the components on the mode: fitted, wide, and as wide as the prior."""
 
@@ -41,11 +44,38 @@ def importance_sampling(model: FatigueModel, settings: Settings, report: Callabl
     components += [Component.around(rung, chart) for ladder in ladders.values() for rung in ladder.rungs]
 
     sample = WeightedSample(posterior, settings)
-    steering = _Steering(Mixture(components, chart), len(components), sample)
     most = sample_cap(settings, 4e6 * max(1.0, len(components) / 200))
     with seeded(settings.seed):
+        if failures.evidence.readings:
+            components = _recentred(components, chart, posterior)
+        steering = _Steering(Mixture(components, chart), len(components), sample)
         reading = sample.fill(steering.extend, safe_until(model, ladders), most, lambda done: report(0.3 + 0.7 * done))
     return sample.estimate(reading)
+
+
+def _recentred(components: list[Component], chart: Chart, posterior: Posterior) -> list[Component]:
+    """With many readings the posterior's mass lies away from its mode. Trial samples move every component there."""
+    for _round in range(6):
+        points, log_weights, _ = Mixture(components[:3], chart).draw(TRIAL, np.array([0.9, 0.07, 0.03]))
+        log_weights += posterior.evaluate(points).log_likelihood
+        if log_weights.max() == -np.inf:
+            break
+        # Uneven weights are flattened, which takes a shorter step but a surer one.
+        for power in 0.8 ** np.arange(20):
+            weights = softmax(power * log_weights)
+            if (effective := 1 / (weights @ weights)) > TRIAL / 15:
+                break
+        if power == 1 and effective > TRIAL / 2:
+            break
+        charted = np.where(weights > 0, chart.enter(points)[0], 0.0)
+        shift = charted @ weights - components[0].mean
+        noise = ((charted - (charted @ weights)[:, None]) ** 2) @ weights**2
+        # A narrowed direction is moved in full, and any other only by what stands out from the trial's noise.
+        along = components[0].directions.T @ (components[0].directions @ shift)
+        rest = shift - along
+        shift = along + rest * np.maximum(1 - 2 * noise / np.maximum(rest**2, 1e-12), 0.0)
+        components = [replace(each, mean=each.mean + shift) if each.charted else each for each in components]
+    return components
 
 
 class _Steering:

@@ -27,7 +27,7 @@ class Component:
     @classmethod
     def around(cls, linearised: Linearised, chart: Chart, widening: float = 1.15) -> "Component":
         """Fitted to a linearised event. It is left wider than that, since too narrow a law has no finite variance."""
-        rows = linearised.narrowing(bounds=0.5)[:, chart.coordinates]
+        rows = linearised.narrowing(cautious=True)[:, chart.coordinates]
         _, singular, directions = np.linalg.svd(rows, full_matrices=False)
         spreads = widening * np.sqrt(np.maximum(1 - singular**2, 1e-12))
         keep = np.flatnonzero(spreads < 0.95)[:MOST_DIRECTIONS]

@@ -81,7 +81,7 @@ class Reading:
         earlier = np.maximum(node - 1, 0)
         high, low = beta[rows, earlier], beta[rows, node]
         with np.errstate(invalid="ignore", divide="ignore"):
-            fraction = np.where(np.isfinite(high - low) & (high > low), (high - np.ravel(target)) / (high - low), 1.0)
+            fraction = np.where(np.isfinite(high - low) & (high > low), (high - np.ravel(target)) / (high - low), 0.0)
         return np.where(crosses, times[earlier] + fraction * (times[node] - times[earlier]), np.inf), node
 
     @property
