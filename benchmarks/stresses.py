@@ -2,9 +2,8 @@
 
     python benchmarks/stresses.py [--newmark-trains N]
 
-Each route is timed whole, from building the model, in a worker that has started.
- Newmark takes about a minute a train. With fewer than all
-twelve, its time is scaled by the number of time steps, and the output says so.
+Each route is timed from building the model, in a worker that has started. Newmark takes about ten minutes a train.
+With fewer than all twelve, its time is scaled by the number of time steps, and the output says so.
 """
 
 import argparse

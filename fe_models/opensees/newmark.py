@@ -15,7 +15,7 @@ from fe_models.opensees.gauges import Gauges
 from fe_models.opensees.statics import UnitLoads
 from fe_models.opensees.vibration import Vibration
 from fe_models.passage import MovingLoads, Passage
-from fe_models.polyline import TICKS_PER_UNIT
+from fe_models.polyline import TICKS_PER_UNIT, ticks
 
 MOST_EQUATIONS = 6_000
 """Damping by modes fills the matrix."""
@@ -31,6 +31,10 @@ def integrate(domain: Domain, gauges: Gauges, deck: Deck, dynamics: Dynamics, pa
         raise ModelError(f'"newmark" is limited to {MOST_EQUATIONS} equations. Use the method "modal".')
     loads = MovingLoads(deck.positions, passage)
     step, travel = time_grid(track, dynamics, passage, loads)
+    # Newmark lengthens a period by (omega step)^2 / 12, which detunes a resonance unless it is well below the damping.
+    finer = max(1, round(2 * math.pi * dynamics.max_frequency * step / math.sqrt(12 * dynamics.damping / 5)))
+    step /= finer
+    travel = ticks(np.arange(finer * len(travel)) * step * passage.velocity)
     # A Path series is zero at its last point, so it runs one step past the last load.
     forces = loads.at(travel[: np.searchsorted(travel, loads.end) + 2]) @ deck.shares
     for tag, (node, series) in enumerate(zip(deck.nodes, forces.T, strict=True), SPARE_TAG + 1):
