@@ -1,6 +1,6 @@
 """Array types, and the checks that objects make on their own numbers."""
 
-import math
+import sys
 from numbers import Integral, Real
 from typing import Any
 
@@ -23,7 +23,7 @@ LONGEST_TIME = 1500.0
 
 def finite(name: str, value: object) -> float:
     """`value` as a float, if it is a finite number."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= sys.float_info.max:
         raise InputError(f"{name} must be a finite number, not {value!r}.")
     return float(value)
 

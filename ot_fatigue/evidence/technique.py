@@ -33,6 +33,8 @@ class LogLogisticPod:
     def __post_init__(self) -> None:
         if abs(finite("alpha", self.alpha) / positive("beta", self.beta)) > 20:
             raise InputError("alpha and beta put the detectable size beyond any crack. They are for sizes in mm.")
+        if not 0.1 <= self.beta <= 1000:
+            raise InputError(f"beta must be from 0.1 to 1000, not {self.beta:g}. For a step, give detectable_size.")
         if self.correlation and self.beta <= 2:
             raise InputError("with beta at or below 2 the detectable size has no variance, and so no correlation.")
         self.detectable_size  # noqa: B018 (checks the correlation)

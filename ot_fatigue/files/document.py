@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
@@ -14,12 +14,13 @@ from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.variables import check_positive, correlation_of
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.files.bridge import BridgeTable, TrackTable, TrafficTable
-from ot_fatigue.files.crack import CrackTable
-from ot_fatigue.files.events import EventTable, RepairTable, TechniqueTable
+from ot_fatigue.files.damage import DamageKeys
+from ot_fatigue.files.events import RepairTable, TechniqueTable
 from ot_fatigue.files.faults import refusal
-from ot_fatigue.files.members import NO_SN, GroupTable, MemberTable
+from ot_fatigue.files.members import GroupTable, MemberTable
 from ot_fatigue.files.output import FORMAT
-from ot_fatigue.files.schema import Name, Table, Time, age_at, built
+from ot_fatigue.files.scenario import ScenarioTable
+from ot_fatigue.files.schema import Table, Time, age_at, built
 from ot_fatigue.files.text import read_text
 from ot_fatigue.files.variables import QuantityField
 from ot_fatigue.reliability.model import MOST_EVENTS
@@ -74,36 +75,24 @@ class LoadTable(Table):
         return self
 
 
-class ScenarioTable(Table):
-    """One history of inspections and repairs."""
-
-    reserved: ClassVar = {"log": "Write the log's rows as `events`."}
-
-    name: Name
-    description: str = ""
-    events: list[EventTable] = Field(default_factory=list)
-
-
 class SystemTable(Table):
     """The bridge fails when every member of one set has."""
 
     cut_sets: list[list[str]] | None = None
 
 
-class Document(Table):
+class Document(DamageKeys):
     """An ot-fatigue study. Units are N, mm, MPa and years of 365 days."""
-
-    reserved: ClassVar = {"sn": NO_SN}
 
     format: int
     title: str = ""
     analysis: AnalysisTable
     load: LoadTable = Field(default_factory=LoadTable)
-    crack: CrackTable
     member: list[MemberTable]
     bridge: BridgeTable | None = None
     track: dict[str, TrackTable] = Field(default_factory=dict)
     traffic: list[TrafficTable] = Field(default_factory=list)
+    uncertain: dict[str, QuantityField] = Field(default_factory=dict)
     group: dict[str, GroupTable] = Field(default_factory=dict)
     technique: dict[str, Annotated[Technique, built(TechniqueTable)]] = Field(default_factory=dict)
     repair: dict[str, RepairTable] = Field(default_factory=dict)

@@ -14,7 +14,7 @@ from ot_fatigue.core.variables import check_positive
 from ot_fatigue.coupling import Point
 from ot_fatigue.damage.protocol import DamageModel
 from ot_fatigue.files.bridge import StressPointKeys
-from ot_fatigue.files.crack import CrackTable
+from ot_fatigue.files.damage import OverrideKeys
 from ot_fatigue.files.schema import Name, Table, Time, age_at, built
 from ot_fatigue.files.selection import Selection
 from ot_fatigue.files.variables import QuantityField
@@ -23,7 +23,6 @@ from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.member import Member
 
 SOURCES = ("spectrum", "element", "elements", "influence_line")
-NO_SN = "Describe the detail by crack growth, in [crack]."
 
 
 class SpectrumTable(Table):
@@ -47,21 +46,17 @@ class CorrosionTable(Table):
         return Corrosion(self.rate, age_at("start", self.start, opened), self.exponent)
 
 
-class GroupTable(Table):
+class GroupTable(OverrideKeys):
     """Settings that a group's members share, and that each of them may override."""
 
-    reserved: ClassVar = {"sn": NO_SN}
-
-    crack: CrackTable | None = None
     stress_factor: QuantityField = 1.0
     corrosion: CorrosionTable | None = None
 
     def settings(self, inherited: Mapping[str, Any], damage: DamageModel, opened: date | None) -> dict[str, Any]:
         """The fields of a `Member`: those inherited, with this table's in their place."""
         settings = dict(inherited)
-        if self.crack is not None:
-            with located("crack"):
-                settings["damage"] = self.crack.override(settings.get("damage", damage))
+        if (own := self.override(settings.get("damage", damage))) is not None:
+            settings["damage"] = own
         if "stress_factor" in self.model_fields_set:
             check_positive("stress_factor", self.stress_factor)
             settings["stress_factor"] = self.stress_factor
@@ -91,7 +86,7 @@ class Entry:
 class MemberTable(GroupTable, StressPointKeys):
     """A member with one source of stress, or with `elements`, a member for each of several elements."""
 
-    reserved: ClassVar = {"sn": NO_SN, "record": "Count the record's cycles, and give them as `spectrum`."}
+    reserved: ClassVar = {**OverrideKeys.reserved, "record": "Count the record's cycles, and give them as `spectrum`."}
 
     name: Name | None = None
     spectrum: Annotated[Any, built(SpectrumTable)] = None

@@ -14,12 +14,13 @@ from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
 from ot_fatigue.core.numbers import bridge_age
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling import Point
+from ot_fatigue.coupling.response import ModelResponse, check_uncertain
 from ot_fatigue.evidence.events import Event
 from ot_fatigue.files.bridge import describe_loading
 from ot_fatigue.files.document import PRIOR, read_document
 from ot_fatigue.files.events import Definitions
 from ot_fatigue.files.members import describe_members
-from ot_fatigue.files.roster import Roster
+from ot_fatigue.files.roster import Roster, exponent_of
 from ot_fatigue.files.schema import age_at
 from ot_fatigue.loading.history import Loading
 from ot_fatigue.loading.spectrum import Spectrum
@@ -41,13 +42,14 @@ class Study:
                 self.age = None if (age := document.analysis.age) is None else age_at("age", age, self.opened)
                 if self.age is not None and self.age > self.settings.end:
                     raise InputError(f"age, {self.age:.4g}, is past the horizon. Raise the horizon.")
-            with located("[crack]"):
-                self.damage = document.crack.build()
+            self.damage = document.damage()
             years = partial(age_at, "time", opened=self.opened)
             self.loading = describe_loading(document.bridge, document.track, document.traffic, path.parent, years)
             """The bridge with its traffic, where members take their stresses from one."""
             entries = describe_members(document.member, document.group, self.damage, self.opened, path.parent)
             self._roster = Roster(entries, self.damage, self.loading)
+            with located("[uncertain]"):
+                check_uncertain(self.loading, document.uncertain)
             self.events = self._read_events()
             """By scenario, the prior first."""
         self._members: list[Member] | None = None
@@ -114,7 +116,7 @@ class Study:
         """One scenario's probability model."""
         self._require(scenario)
         if scenario not in self._models:
-            self._models[scenario] = self._build(scenario, self.members())
+            self._models[scenario] = self._build(scenario, self.members(), self._response)
         return self._models[scenario]
 
     def run(
@@ -145,13 +147,7 @@ class Study:
 
     def _read_events(self) -> dict[str, list[Event]]:
         definitions = Definitions(self.opened, self._document.technique, self._document.repair)
-        events: dict[str, list[Event]] = {PRIOR: []}
-        for scenario in self._document.scenario:
-            events[scenario.name] = []
-            for number, event in enumerate(scenario.events, 1):
-                with located(f'scenario "{scenario.name}", event {number}'):
-                    events[scenario.name].append(event.build(definitions))
-        return events
+        return {PRIOR: []} | {scenario.name: scenario.build(definitions) for scenario in self._document.scenario}
 
     def _require(self, scenario: str) -> None:
         if scenario not in self.events:
@@ -185,7 +181,15 @@ class Study:
                 "Raise most_damaged, or give that element a [[member]] of its own."
             )
 
-    def _build(self, scenario: str, members: Sequence[Member]) -> FatigueModel:
+    @cached_property
+    def _response(self) -> ModelResponse | None:
+        if self.loading is None or not self._document.uncertain:
+            return None
+        points = self.points()
+        exponents = {each.name: exponent_of(each.damage or self.damage) for each in self.members()}
+        return ModelResponse(self.loading, points, self._document.uncertain, exponents, self.settings.end)
+
+    def _build(self, scenario: str, members: Sequence[Member], response: ModelResponse | None = None) -> FatigueModel:
         document = self._document
         description = next((each.description for each in document.scenario if each.name == scenario), "")
         # A fault in the prior is the whole study's.
@@ -198,6 +202,7 @@ class Study:
                 events=self.events[scenario],
                 age=self.age,
                 cut_sets=document.system.cut_sets,
+                response=response,
                 name=scenario,
                 description=description,
             )

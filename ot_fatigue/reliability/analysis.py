@@ -14,7 +14,7 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.result import FatigueResult
 from ot_fatigue.reliability.settings import Settings
-from ot_fatigue.reliability.solve import solve
+from ot_fatigue.reliability.solve import SAMPLING, solve
 
 
 class FatigueAnalysis:
@@ -42,12 +42,11 @@ class FatigueAnalysis:
     def run(self) -> None:
         """Solve. Each of the result's warnings is also issued as a `FatigueWarning`."""
         settings = self._settings
-        if self._executor is None or len(self._models) == 1:
-            solved = [solve(model, settings, self._progress) for model in self._models]
+        models = [self._prepared(model) for model in self._models]
+        if self._executor is None or len(models) == 1:
+            solved = [solve(model, settings, self._progress) for model in models]
         else:
-            solved = run_all(
-                partial(solve, settings=settings), self._models, self._executor, self._progress, "scenarios"
-            )
+            solved = run_all(partial(solve, settings=settings), models, self._executor, self._progress, "Scenarios")
         scenarios = {model.name: scenario for model, scenario in zip(self._models, solved, strict=True)}
         for name, scenario in scenarios.items():
             for message in scenario.warnings:
@@ -55,6 +54,13 @@ class FatigueAnalysis:
         stated = {key: value for key, value in dataclasses.asdict(settings).items() if key != "method"}
         versions = {name: version(name) for name in ("ot-fatigue", "openturns", "numpy", "scipy")}
         self._result = FatigueResult(**stated, age=self._models[0].age, versions=versions, scenarios=scenarios)
+
+    def _prepared(self, model: FatigueModel) -> FatigueModel:
+        if model.response is None:
+            return model
+        sampled = self._settings.method in (None, *SAMPLING)
+        response = model.response.prepared(sampled, self._settings.seed, self._executor, self._progress)
+        return dataclasses.replace(model, response=response)
 
     def getResult(self) -> FatigueResult:
         """The result of `run`."""

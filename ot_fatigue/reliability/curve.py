@@ -10,6 +10,14 @@ Numbers: TypeAlias = tuple[float | None, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
+class SobolIndices:
+    """A parameter's share of the variance of the logarithm of a member's equivalent stress."""
+
+    first_order: float
+    total: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Curve:
     """The reliability of a member, a group or the system at each of the result's times."""
 
@@ -36,6 +44,8 @@ class Curve:
     """A member's or group's part in the system's failure at the system's life, or the horizon. Members' sum to 1."""
     importance_factors: dict[str, float] | None = None
     """From `form` and `sorm`, for a member at its life, or the horizon: each kind of variable's part. They sum to 1."""
+    sobol_indices: dict[str, SobolIndices] | None = None
+    """From a sampling method, for a member whose structural model is uncertain: by the model's parameter."""
 
 
 @dataclass(frozen=True, kw_only=True)

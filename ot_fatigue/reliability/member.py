@@ -1,16 +1,19 @@
 """A member as its user describes it."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Protocol
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array, whole
+from ot_fatigue.core.progress import Progress
 from ot_fatigue.core.variables import Quantity, check_positive
 from ot_fatigue.damage.protocol import DamageModel
 from ot_fatigue.loading.corrosion import Corrosion
 from ot_fatigue.loading.era import Era
 from ot_fatigue.loading.spectrum import Spectrum
+from ot_fatigue.reliability.curve import SobolIndices
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,5 +65,10 @@ class StressResponse(Protocol):
     def factor(self, member: str, values: Mapping[str, Array | float]) -> Array:
         """The factor on the member's own spectrum that does the same damage as the model with these parameters."""
 
-    def surrogate(self, seed: int) -> "StressResponse":
-        """A stand-in that is cheap enough to sample. Raises `AnalysisError` if none is good enough."""
+    def sensitivity(self, member: str) -> dict[str, SobolIndices] | None:
+        """How much of the variance of the member's stress each parameter causes, where that is known."""
+
+    def prepared(
+        self, sampled: bool, seed: int, executor: Executor | None, progress: Progress | None
+    ) -> "StressResponse":
+        """Ready for the executor's workers and, if `sampled`, cheap. Raises `AnalysisError` if it cannot be both."""

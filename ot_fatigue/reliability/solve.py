@@ -1,6 +1,5 @@
 """One scenario, solved by the method that it asks for or that suits it."""
 
-import dataclasses
 import logging
 from collections.abc import Callable
 from typing import TypeAlias
@@ -66,8 +65,6 @@ def _run(method: str, model: FatigueModel, settings: Settings, report: Callable[
     if method not in METHODS:
         raise InputError(f'this damage model has no {method}. Leave method out, or use "importance_sampling".')
     report(0.0)
-    if model.response is not None and method in SAMPLING:
-        model = dataclasses.replace(model, response=model.response.surrogate(settings.seed))
     chance, reason = doubt(model)
     if chance < INCREDIBLE:
         return Estimate.failed(len(model.structure.unions), len(settings.ages), reason)

@@ -1,6 +1,7 @@
 """A method's arrays as a result."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
@@ -32,6 +33,9 @@ def summarise(model: FatigueModel, method: str, estimate: Estimate) -> ScenarioR
             if member.group is not None:
                 shares[member.group] = shares.get(member.group, 0.0) + shares[member.name]
     curves = {name: _curve(estimate, row, model.age, shares.get(name)) for row, name in enumerate(structure.names)}
+    for name in structure.members:
+        if model.response is not None and model.response.covers(name):
+            curves[name] = replace(curves[name], sobol_indices=model.response.sensitivity(name))
     priors = {marginal: _prior(marginal) for marginal in {model.space.marginals[i] for i in estimate.moments}}
     variables = {
         model.space.names[i]: Update(**priors[model.space.marginals[i]], mean=float(mean), std=float(std))

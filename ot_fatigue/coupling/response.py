@@ -1,0 +1,134 @@
+"""Uncertain parameters of a structural model, as variables inside the limit states."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ot_fatigue.core.errors import InputError, located
+from ot_fatigue.core.marginal import marginal_of
+from ot_fatigue.core.numbers import TINY, Array, positive
+from ot_fatigue.core.progress import Progress
+from ot_fatigue.core.variables import Quantity, check_quantity, constant_of, correlation_of, quantile
+from ot_fatigue.coupling.bridge_loading import BridgeLoading, Eras, Point
+from ot_fatigue.coupling.chaos import Chaos
+from ot_fatigue.loading.history import Loading
+from ot_fatigue.reliability.curve import SobolIndices
+from ot_fatigue.reliability.member import StressResponse
+
+MOST_PARAMETERS = 30
+_REACH = np.array([-7.0, 7.0])
+"""The scores within which the model is run, wherever a search may stray."""
+
+
+def check_uncertain(loading: BridgeLoading | None, parameters: Mapping[str, Quantity]) -> None:
+    """Refuse what can be seen to be wrong without running the model."""
+    if loading is None:
+        if parameters:
+            raise InputError("uncertain parameters need a model. Add [bridge] and [[traffic]].")
+        return
+    if len(parameters) > MOST_PARAMETERS:
+        raise InputError(f"there are {len(parameters)} uncertain parameters. The limit is {MOST_PARAMETERS}.")
+    for name, quantity in parameters.items():
+        check_quantity(name, quantity)
+        if constant_of(quantity) is not None or not marginal_of(quantity).continuous:
+            raise InputError(f"{name} must be random and continuous. Give a fixed value in [bridge.parameters].")
+        if correlation_of(quantity) not in (0, 1):
+            raise InputError(f"{name} has one copy for the whole bridge, and so no correlation. Leave it out.")
+        for upper in (False, True):
+            value = quantile(quantity, 1e-6, upper=upper)
+            with located(f"{name} can reach {value:.4g}"):
+                loading.with_parameters({name: value})
+
+
+@dataclass(frozen=True, eq=False)
+class ModelResponse:
+    """How members' stresses follow the parameters. The members' own spectra are those of `loading` as it stands.
+
+    A member's spectrum is scaled to the sum of n S^m that the model gives up to the horizon. That is exact for the
+    Paris law under one era of traffic; otherwise it neglects the change in the spectrum's shape.
+    """
+
+    loading: BridgeLoading
+    points: Mapping[str, Point]
+    parameters: Mapping[str, Quantity]
+    """By the names that `BridgeLoading.with_parameters` takes."""
+    m: float | Mapping[str, float] = 3.0
+    """The power of the stress by which damage goes, for all members or for each."""
+    horizon: float = 100.0
+
+    def __post_init__(self) -> None:
+        if not self.parameters:
+            raise InputError("a response needs at least one uncertain parameter.")
+        check_uncertain(self.loading, self.parameters)
+        positive("horizon", self.horizon)
+
+    def variables(self) -> Mapping[str, Quantity]:
+        return self.parameters
+
+    def covers(self, member: str) -> bool:
+        return member in self.points
+
+    def sensitivity(self, member: str) -> dict[str, SobolIndices] | None:
+        return None
+
+    def factor(self, member: str, values: Mapping[str, Array | float]) -> Array:
+        """From the model itself: one run for each point that has not been run before."""
+        columns = np.broadcast_arrays(*(values[name] for name in self.parameters))
+        rows = np.clip(np.reshape(columns, (len(columns), -1)).T, *self._bounds)
+        return np.exp(self.log_factors(rows)[:, list(self.points).index(member)]).reshape(columns[0].shape)
+
+    def log_factors(self, rows: Array, executor: Executor | None = None, progress: Progress | None = None) -> Array:
+        """For each row of parameter values, the logarithm of each member's factor."""
+        keys = [tuple(row) for row in rows.tolist()]
+        new = [key for key in dict.fromkeys([(), *keys]) if key not in self._runs]
+        parameters = [dict(zip(self.parameters, key, strict=False)) for key in new]
+        solved = self.loading.eras_at(parameters, self.points, executor, progress)
+        self._runs.update(zip(new, map(self._log_stresses, solved), strict=True))
+        own = self._runs[()]
+        return np.where(own > np.log(TINY) / self._exponents, np.array([self._runs[key] for key in keys]) - own, 0.0)
+
+    @property
+    def runs(self) -> int:
+        """How many times the model has been solved."""
+        return len(self._runs)
+
+    def prepared(
+        self, sampled: bool, seed: int, executor: Executor | None, progress: Progress | None
+    ) -> StressResponse:
+        if not sampled:
+            return self if executor is None else replace(self, loading=self.loading.portable(executor))
+        if seed not in self._fitted:
+            self.log_factors(np.zeros((1, 0)), executor)
+            damage = self._runs[()] * self._exponents
+            self._fitted[seed] = Chaos.fit(
+                self.parameters,
+                dict(zip(self.points, np.exp(damage - damage.max()).tolist(), strict=True)),
+                lambda rows: self.log_factors(rows, executor, progress),
+                seed,
+            )
+        return self._fitted[seed]
+
+    def _log_stresses(self, eras: Eras) -> Array:
+        pairs = zip(self.points, self._exponents.tolist(), strict=True)
+        moments = [Loading(eras[name]).moment(m, self.horizon) for name, m in pairs]
+        return np.log(np.maximum(moments, TINY)) / self._exponents
+
+    @cached_property
+    def _exponents(self) -> Array:
+        return np.array([positive("m", self.m[n] if isinstance(self.m, Mapping) else self.m) for n in self.points])
+
+    @cached_property
+    def _bounds(self) -> Array:
+        return np.array([marginal_of(quantity).value(_REACH) for quantity in self.parameters.values()]).T
+
+    @cached_property
+    def _runs(self) -> dict[tuple[float, ...], Array]:
+        """By the parameters' values; the model as it stands is under ()."""
+        return {}
+
+    @cached_property
+    def _fitted(self) -> dict[int, Chaos]:
+        return {}
