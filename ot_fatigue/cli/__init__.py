@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from ot_fatigue.cli import calibrate, monitoring, planning
 from ot_fatigue.cli.check import check
 from ot_fatigue.cli.example import example
 from ot_fatigue.cli.run import run
@@ -24,6 +25,8 @@ app = typer.Typer(
 )
 for command in (run, check, spectra, sweep, example):
     app.command()(command)
+for family in (monitoring, calibrate, planning):
+    family.register(app)
 
 
 def _show_version(wanted: bool) -> None:

@@ -21,9 +21,14 @@ LONGEST_TIME = 1500.0
 """Years. A later time is taken for a calendar year written where an age belongs."""
 
 
+def _fits(value: Any) -> bool:
+    """False for NaN, infinity and a whole number too large for a float."""
+    return abs(value) <= sys.float_info.max
+
+
 def finite(name: str, value: object) -> float:
     """`value` as a float, if it is a finite number."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= sys.float_info.max:
+    if isinstance(value, bool) or not isinstance(value, Real) or not _fits(value):
         raise InputError(f"{name} must be a finite number, not {value!r}.")
     return float(value)
 

@@ -19,6 +19,7 @@ from ot_fatigue.files.events import RepairTable, TechniqueTable
 from ot_fatigue.files.faults import refusal
 from ot_fatigue.files.members import GroupTable, MemberTable
 from ot_fatigue.files.output import FORMAT
+from ot_fatigue.files.plan import PlanKeys
 from ot_fatigue.files.scenario import ScenarioTable
 from ot_fatigue.files.schema import Table, Time, age_at, built
 from ot_fatigue.files.text import read_text
@@ -81,7 +82,7 @@ class SystemTable(Table):
     cut_sets: list[list[str]] | None = None
 
 
-class Document(DamageKeys):
+class Document(DamageKeys, PlanKeys):
     """An ot-fatigue study. Units are N, mm, MPa and years of 365 days."""
 
     format: int

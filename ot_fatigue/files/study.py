@@ -35,7 +35,7 @@ class Study:
     def __init__(self, path: Path) -> None:
         self.path = path
         with located(str(path)):
-            self._document = document = read_document(path)
+            self.document = document = read_document(path)
             self.title, self.opened = document.title, document.analysis.opened
             with located("[analysis]"):
                 self.settings = document.analysis.settings()
@@ -133,7 +133,7 @@ class Study:
         names = [scenarios] if isinstance(scenarios, str) else list(dict.fromkeys(scenarios or self.scenarios))
         for name in names:
             self._require(name)
-        stated = dataclasses.asdict(self._document.analysis.settings(**settings))
+        stated = dataclasses.asdict(self.document.analysis.settings(**settings))
         self.check()
         self.members(executor, progress)
         analysis = FatigueAnalysis([*map(self.model, names)], executor=executor, progress=progress, **stated)
@@ -146,8 +146,8 @@ class Study:
         return dataclasses.replace(result, title=self.title, opened=opened, scenarios=solved)
 
     def _read_events(self) -> dict[str, list[Event]]:
-        definitions = Definitions(self.opened, self._document.technique, self._document.repair)
-        return {PRIOR: []} | {scenario.name: scenario.build(definitions) for scenario in self._document.scenario}
+        definitions = Definitions(self.opened, self.document.technique, self.document.repair)
+        return {PRIOR: []} | {scenario.name: scenario.build(definitions) for scenario in self.document.scenario}
 
     def _require(self, scenario: str) -> None:
         if scenario not in self.events:
@@ -158,7 +158,7 @@ class Study:
         """The names that events and cut sets use."""
         lists = [event.members for events in self.events.values() for event in events if event.members != "all"]
         return list(
-            dict.fromkeys(name for names in (*lists, *(self._document.system.cut_sets or ())) for name in names)
+            dict.fromkeys(name for names in (*lists, *(self.document.system.cut_sets or ())) for name in names)
         )
 
     @cached_property
@@ -183,14 +183,14 @@ class Study:
 
     @cached_property
     def _response(self) -> ModelResponse | None:
-        if self.loading is None or not self._document.uncertain:
+        if self.loading is None or not self.document.uncertain:
             return None
         points = self.points()
         exponents = {each.name: exponent_of(each.damage or self.damage) for each in self.members()}
-        return ModelResponse(self.loading, points, self._document.uncertain, exponents, self.settings.end)
+        return ModelResponse(self.loading, points, self.document.uncertain, exponents, self.settings.end)
 
     def _build(self, scenario: str, members: Sequence[Member], response: ModelResponse | None = None) -> FatigueModel:
-        document = self._document
+        document = self.document
         description = next((each.description for each in document.scenario if each.name == scenario), "")
         # A fault in the prior is the whole study's.
         with located(str(self.path) if scenario == PRIOR else f'{self.path}: scenario "{scenario}"'):

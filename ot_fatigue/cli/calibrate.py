@@ -1,0 +1,7 @@
+"""`ot-fatigue calibrate`."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    """Add the commands."""

@@ -1,0 +1,1 @@
+"""Detection curves, growth constants and model factors, fitted to data."""
