@@ -1,6 +1,7 @@
 """The array type, and the checks that objects make on their own numbers."""
 
 import math
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,8 +15,9 @@ Array = NDArray[np.float64]
 
 def finite(name: str, value: object) -> float:
     """`value` as a float, if it is a finite number."""
-    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
-        return float(value)
+    with suppress(OverflowError):
+        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
     raise ModelError(f"{name} must be a finite number, not {value!r}.")
 
 

@@ -123,6 +123,9 @@ class _Worker:
         self.started = False
 
     def ask(self, request: bytes, what: str) -> bytes:
+        if sys.platform != "win32":
+            # A host library may have put Python's handler back in a way that lets a read sit through Ctrl-C.
+            signal.siginterrupt(signal.SIGINT, True)
         while not self.started:
             if not (line := self.replies.readline()):
                 raise SolverError(f"the worker for OpenSees did not start.{last_output(self.log)}")

@@ -110,7 +110,7 @@ class Points:
         if variable not in self._scores:
             block, copula = self._space.copulas[variable]
             independent = np.clip(np.column_stack([self._linear[i] for i in block]), -7.5, 7.5)
-            ranks = np.asarray(ot.InverseRosenblattEvaluation(copula)(independent))
+            ranks = np.asarray(ot.Function(ot.InverseRosenblattEvaluation(copula))(independent))
             self._scores.update(zip(block, ndtri(np.clip(ranks, 1e-15, 1 - 1e-15)).T, strict=True))
         return self._scores[variable]
 

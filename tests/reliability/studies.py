@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import openturns as ot
+import pytest
 
 import ot_fatigue as otf
 from ot_fatigue.core.variables import from_moments
@@ -48,6 +49,25 @@ def solve(model, times, **settings):
         warnings.simplefilter("ignore", otf.FatigueWarning)
         analysis.run()
     return analysis.getResult().getScenario()
+
+
+ONE = otf.FatigueModel([member()], law())
+RANDOM_SIZE = law(C=lognormal(2.2e-13, 0.45, 0.5), initial_size=lognormal(0.3, 0.6, 0.3))
+
+
+def check(curve, expected, annual=False, allowance=0.005):
+    """Within four of its own standard errors, if it has any."""
+    beta, errors = (curve.annual_beta, curve.annual_standard_error) if annual else (curve.beta, curve.standard_error)
+    for got, right, error in zip(beta, expected, errors or [0] * len(beta), strict=True):
+        assert got == pytest.approx(right, abs=allowance + 4 * error)
+
+
+def approximate(model, event, solver=ot.Cobyla, algorithm=ot.FORM):
+    solver = solver()
+    solver.setStartingPoint(model.getDistribution().getMean())
+    analysis = algorithm(solver, event)
+    analysis.run()
+    return analysis.getResult()
 
 
 def random_model(seed, most_members=4):

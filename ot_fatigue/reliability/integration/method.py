@@ -93,14 +93,23 @@ class _Refinement:
                 return grid
         raise OutOfReach("no grid resolves the posterior of its factors")
 
-    def _lives(self, grid: Grid) -> Array:
-        def indices(times: list[float]) -> list[Array]:
-            if not self._settings.annual:
-                return [within_reach(beta) for beta in grid.indices(times)]
-            beta, before = np.split(np.array(grid.indices([*times, *(time - 1 for time in times)])), 2)
-            return list(within_reach(annual_index(beta, before)))
+    def _criterion(self, grid: Grid, times: list[float]) -> list[Array]:
+        if not self._settings.annual:
+            return grid.indices(times)
+        beta, before = np.split(np.array(grid.indices([*times, *(time - 1 for time in times)])), 2)
+        return list(annual_index(beta, before))
 
-        return find_lives(indices, self._pieces.model, self._settings)
+    def _lives(self, grid: Grid) -> Array:
+        return find_lives(
+            lambda times: [within_reach(beta) for beta in self._criterion(grid, times)],
+            self._pieces.model,
+            self._settings,
+        )
+
+    def _watch(self, grid: Grid, lives: list[float]) -> Array:
+        """The indices whose change is the error: those asked for, then the criterion's at some lives."""
+        indices = grid.indices(self._settings.ages.tolist()) + (self._criterion(grid, lives) if lives else [])
+        return np.clip(np.array(indices).T, -8.0, 12.0)
 
     def run(self) -> tuple[Grid, Array, Array]:
         """The finest grid, the lives on it, and each index's error."""
@@ -108,8 +117,8 @@ class _Refinement:
         # Lives are as sure as the indices about them, so the check takes in a few of those too.
         lives = np.sort(self._lives(grid))
         lives = lives[np.isfinite(lives) & (lives > 0)]
-        watched = [*settings.ages.tolist(), *np.unique(lives[[0, len(lives) // 2, -1]] if len(lives) else []).tolist()]
-        beta = np.clip(np.array(grid.indices(watched)).T, -8.0, 12.0)
+        watched = np.unique(lives[[0, len(lives) // 2, -1]]).tolist() if len(lives) else []
+        beta = self._watch(grid, watched)
         errors = np.zeros(beta.shape)
         for inside in (True, False) if self._axes else (True,):
             for _ in range(MOST_REFINEMENTS):
@@ -119,7 +128,7 @@ class _Refinement:
                     self._axes = [replace(axis, step=axis.step / REFINEMENT) for axis in self._axes]
                 del grid
                 grid, previous = self._grid(), beta
-                beta = np.clip(np.array(grid.indices(watched)).T, -8.0, 12.0)
+                beta = self._watch(grid, watched)
                 change = np.abs(beta - previous)
                 if (
                     change[np.minimum(np.abs(beta), np.abs(previous)) < CHECKED].max(initial=0.0)

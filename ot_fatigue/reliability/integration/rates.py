@@ -59,6 +59,9 @@ class Rates:
         logs, self._kernel, self._scores = centres, None, np.zeros((1, 1))
         if spread:
             step = min(0.12, 1.1 * spread, sharpest_reading(pieces, cohort)) / fineness
+            # A step in the rate needs cells finer than a bell does, above all for the year-to-year difference.
+            fixed = [isinstance(crack.slots["initial_size"], float) for crack in cohort.first.cracks]
+            step = min(step, (0.008 if all(fixed) else 0.025 if any(fixed) else 1.0) / fineness)
             low, high = centres.min() - 8 * spread, centres.max() + 8 * spread
             check_size(len(centres) * (high - low) / step)
             logs = np.arange(low, high + step, step)

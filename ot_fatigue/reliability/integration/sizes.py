@@ -178,7 +178,7 @@ class RandomSize(Sizes):
 class FixedSize(Sizes):
     """With one initial size, failure is a step in the rate. Each rate's cell is split to place that step exactly."""
 
-    PARTS = 16
+    PARTS = 4
 
     def __init__(self, pieces: Pieces, crack: Crack, grids: Sequence[Array], rates: Array, step: float) -> None:
         super().__init__(pieces, crack, grids)

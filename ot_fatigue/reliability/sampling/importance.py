@@ -108,7 +108,11 @@ class _Steering:
         """For each curve and bin, what a point there adds to the errors that matter, per unit of weight squared."""
         steps = np.zeros((len(self._sample.tally.mass), self._sample.tally.mass.shape[1] + 1))
         beyond = np.zeros_like(steps)
-        for cells, shortfall in zip((reading.cumulative, reading.at_life), reading.shortfall, strict=True):
+        indices, lives = reading.shortfall
+        for cells, shortfall in (
+            (reading.cumulative, np.maximum(indices, reading.annual_shortfall)),
+            (reading.at_life, lives),
+        ):
             need = np.minimum(shortfall.reshape(cells.beta.shape), 10.0) ** 4 / np.maximum(cells.variance, TINY)
             need = np.where(cells.variance > 1e-200, need, 0.0)
             rows = np.arange(len(steps))[:, None]

@@ -12,6 +12,8 @@ from ot_fatigue.reliability.settings import Settings
 
 LOWEST, HIGHEST = -2.0, 5.0
 """The indices that sampling must give to the precision asked for."""
+ANNUAL_ALLOWANCE = 4
+"""One year holds few of the failures, so its index may have this many times the error."""
 RESOLVED = 0.2
 """The largest coefficient of variation at which a probability is given at all."""
 
@@ -99,6 +101,14 @@ class Reading:
             clear = 4 * error / (beta - settings.target_beta)
         lives = np.fmin(error / settings.precision, np.where(np.isinf(self.lives), clear, sharp))
         return indices, np.where(resolved, lives, np.where(self._never | self._sudden, 0.0, np.inf))
+
+    @property
+    def annual_shortfall(self) -> Array:
+        """How far each annual index is from being worth giving. It is pursued up to nine times the usual sample."""
+        cells, annual = self.cumulative, self._annual
+        wanted = np.where(annual.resolved, annual.error / (ANNUAL_ALLOWANCE * self._settings.precision), np.inf)
+        owed = cells.resolved & (cells.beta > LOWEST) & (cells.beta < HIGHEST)
+        return np.where(owed, np.minimum(wanted, 3 * cells.error / self._settings.precision), 0.0)
 
     @property
     def _sudden(self) -> Mask:

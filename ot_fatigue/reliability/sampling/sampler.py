@@ -59,7 +59,8 @@ class WeightedSample:
         """Call `extend` for more points until every answer has the precision asked for, or there are `most`."""
         while True:
             reading = Reading(self.tally, self._settings, safe_until)
-            worst = max(*(part.max() for part in reading.shortfall), LEAST_EFFECTIVE / (self.tally.effective_size + 1))
+            shortfalls = (*reading.shortfall, reading.annual_shortfall)
+            worst = max(*(part.max() for part in shortfalls), LEAST_EFFECTIVE / (self.tally.effective_size + 1))
             hopeless = self.size >= most / 10 and self.tally.effective_size < LEAST_EFFECTIVE / 20
             if worst <= 1 or self.size >= most or hopeless:
                 return reading

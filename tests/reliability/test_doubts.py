@@ -1,0 +1,120 @@
+"""Where there is no trustworthy number, none is given."""
+
+import dataclasses
+
+import openturns as ot
+import pytest
+
+import ot_fatigue as otf
+from tests.reliability.studies import ONE, RANDOM_SIZE, law, lognormal, member, solve
+
+METHODS = ["importance_sampling", "integration", "form", "sorm", "msr", "monte_carlo", "subset"]
+GAUGE = otf.Technique(1.0, sizing_error=ot.Normal(0, 0.1))
+
+
+def measured(*readings, technique=GAUGE):
+    return otf.FatigueModel([member()], RANDOM_SIZE, events=[otf.Measured(t, ["A"], technique, s) for t, s in readings])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_crack_that_shrinks_gives_no_number(method):
+    result = solve(measured((20, 5.0), (30, 1.0)), [50], method=method)
+    assert (result.system.beta, result.system.status, result.system.life_status) == ((None,), ("failed",), "failed")
+    assert result.failed
+    assert "all but impossible" in result.warnings[0]
+
+
+def test_doubtful_evidence_gives_an_answer_with_a_warning_that_names_the_variable():
+    analysis = otf.FatigueAnalysis(measured((1, 4.0)), [100])
+    with pytest.warns(otf.FatigueWarning, match=r"all but impossible.*initial_size\[A\]"):
+        analysis.run()
+    assert not analysis.getResult().failed
+    assert solve(measured((30, 0.8)), [100]).warnings == ()
+
+
+@pytest.mark.parametrize("method", ["importance_sampling", "integration", "form", "monte_carlo"])
+def test_evidence_that_contradicts_a_constant_gives_no_number(method):
+    model = otf.FatigueModel([member()], law(initial_size=2.0), events=[otf.NoDetection(10, "all", GAUGE)])
+    result = solve(model, [50], method=method, precision=0.1)
+    assert result.system.status == ("failed",)
+    assert result.warnings
+
+
+def test_plain_monte_carlo_reports_that_sharp_readings_degenerate_its_sample():
+    sharp = otf.Technique(sizing_error=ot.Normal(0, 0.001))
+    model = measured((20, 0.5), (40, 0.7), (60, 1.049), technique=sharp)
+    result = solve(model, [130], method="monte_carlo", precision=0.05)
+    assert result.system.status == ("failed",)
+    assert "degenerated" in result.warnings[0]
+    assert not solve(model, [130]).failed
+
+
+def test_monte_carlo_says_how_little_too_safe_means_and_that_it_stopped_short():
+    result = solve(ONE, [20, 75], method="monte_carlo", precision=0.04, target_beta=5.5)
+    assert result.system.status[0] == "too_safe"
+    assert result.system.life_status == "failed"
+    assert "stopped at its cap" in result.warnings[0]
+    assert "too_safe means an index above about" in result.warnings[1]
+
+
+@pytest.mark.parametrize("method", METHODS[:5])
+def test_a_member_with_no_stress_never_fails_and_an_overloaded_one_is_certain_to(method):
+    members = [member("idle", 0.0), otf.Member("empty", otf.Spectrum([], [])), member("doomed", 400.0)]
+    result = solve(otf.FatigueModel(members, law()), [50], method=method)
+    for name in ("idle", "empty"):
+        assert (result.members[name].status, result.members[name].life_status) == (("too_safe",), "past_horizon")
+    assert result.system.status == result.system.annual_status == ("certain",)
+    assert 0 < result.system.life < 0.1
+
+
+def test_a_life_before_the_last_inspection_points_to_age():
+    model = otf.FatigueModel([member("A"), member("B", 35)], RANDOM_SIZE, events=[otf.NoDetection(60, ["A"], GAUGE)])
+    assert "give `age`" in solve(model, [100]).warnings[0]
+    assert solve(dataclasses.replace(model, age=60), [100]).warnings == ()
+
+
+def test_a_fault_in_a_users_function_is_raised_and_not_taken_for_a_failed_search():
+    @dataclasses.dataclass(frozen=True, eq=False)
+    class Brittle:
+        dependence = ()
+
+        def variables(self):
+            return {"life": life}
+
+        def failure_time(self, values, loading, start):
+            if (values["life"] < 90).any():
+                raise ZeroDivisionError("my own mistake")
+            return start + values["life"]
+
+    life = lognormal(100, 0.2)
+    with pytest.raises(ZeroDivisionError, match="my own mistake"):
+        solve(otf.FatigueModel([member()], Brittle()), [50], method="form")
+
+
+@pytest.mark.parametrize(
+    ("build", "words"),
+    [
+        (lambda: otf.FatigueModel([member(), member()], law()), 'two members or groups are named "A"'),
+        (lambda: otf.FatigueModel([member(count=5001)], law()), "limit is 5,000"),
+        (lambda: otf.FatigueModel([member(count=4)], law(C=lognormal(1e-13, 0.1, -0.5))), "cannot exist"),
+        (lambda: dataclasses.replace(ONE, events=[otf.Survived(1, ["a"])]), 'event 1: no member "a". Did you mean "A"'),
+        (lambda: dataclasses.replace(ONE, events=[otf.Survived(1, "all")] * 100_001), "limit is 100,000"),
+        (lambda: measured((10, 25.0)), "at or above the critical size"),
+        (lambda: measured((10, 1.0), technique=otf.Technique(1.0)), "needs a technique with a sizing_error"),
+        (lambda: otf.Survived(2019, "all"), "looks like a calendar year"),
+        (lambda: otf.FatigueAnalysis(ONE, range(1, 1002)), "limit is 1,000"),
+        (lambda: otf.FatigueModel([member(count=2)], law(), events=[otf.Detected(1, ["A"], GAUGE)]), "one crack"),
+        (
+            lambda: otf.FatigueModel(
+                [member("A"), member("B")],
+                law(
+                    C=lognormal(2e-13, 0.4, 0.8), m=ot.Normal(3, 0.1), dependence=[otf.Dependence(["ln C", "m"], -0.9)]
+                ),
+            ),
+            "cannot exist together",
+        ),
+    ],
+)
+def test_a_model_that_cannot_be_is_refused(build, words):
+    with pytest.raises(otf.InputError, match=words):
+        build()
