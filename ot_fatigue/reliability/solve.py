@@ -6,6 +6,8 @@ from typing import TypeAlias
 
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.progress import Progress
+from ot_fatigue.damage.gamma_process import NO_FUNCTION
+from ot_fatigue.reliability.closed_form import closed_form, has_process
 from ot_fatigue.reliability.curve import ScenarioResult
 from ot_fatigue.reliability.estimate import Estimate
 from ot_fatigue.reliability.form import form, sorm
@@ -23,7 +25,8 @@ from ot_fatigue.reliability.summary import summarise
 Method: TypeAlias = Callable[[FatigueModel, Settings, Callable[[float], None]], Estimate]
 
 METHODS: dict[str, Method] = {
-    method.__name__: method for method in (importance_sampling, form, sorm, monte_carlo, subset, integration, msr)
+    method.__name__: method
+    for method in (importance_sampling, form, sorm, monte_carlo, subset, integration, msr, closed_form)
 }
 SAMPLING = ("importance_sampling", "monte_carlo", "subset")
 MOST_SAMPLED = 20
@@ -32,8 +35,10 @@ MOST_SAMPLED = 20
 logger = logging.getLogger(__name__)
 
 
-def solve(model: FatigueModel, settings: Settings, progress: Progress | None = None) -> ScenarioResult:
-    """Every curve and life of one model."""
+def solve(
+    model: FatigueModel, settings: Settings, progress: Progress | None = None, *, often: bool = False
+) -> ScenarioResult:
+    """Every curve and life of one model. A caller that solves `often` is given integration wherever that applies."""
     label = f"scenario {model.name}"
 
     def report(done: float) -> None:
@@ -41,7 +46,8 @@ def solve(model: FatigueModel, settings: Settings, progress: Progress | None = N
             progress(label, done)
 
     large = model.structure.count > MOST_SAMPLED
-    method, notes = settings.method or ("integration" if large else "importance_sampling"), []
+    usual = "closed_form" if has_process(model) else "integration" if large or often else "importance_sampling"
+    method, notes = settings.method or usual, []
     with located(f'scenario "{model.name}"'):
         try:
             estimate = _run(method, model, settings, report)
@@ -62,9 +68,11 @@ def solve(model: FatigueModel, settings: Settings, progress: Progress | None = N
 
 
 def _run(method: str, model: FatigueModel, settings: Settings, report: Callable[[float], None]) -> Estimate:
-    if method not in METHODS:
-        raise InputError(f'this damage model has no {method}. Leave method out, or use "importance_sampling".')
     report(0.0)
+    if has_process(model):
+        if method != "closed_form":
+            raise InputError(f"{method} cannot solve this study: {NO_FUNCTION}")
+        return closed_form(model, settings, report)
     chance, reason = doubt(model)
     if chance < INCREDIBLE:
         return Estimate.failed(len(model.structure.unions), len(settings.ages), reason)

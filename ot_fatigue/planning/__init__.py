@@ -1,0 +1,1 @@
+"""When to inspect, how to repair, and what it costs."""
