@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint bench clean
 
 demo: $(VENV)/installed
 	$(BIN)/ot-fatigue run examples/calumet.toml --scenario prior --scenario 1 --scenario 7 --scenario 9
@@ -15,6 +15,11 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Pystra and pyLife are here only to be compared with.
+bench: $(VENV)/installed-dev
+	$(BIN)/python -m pip install --quiet "pystra==1.6.*" pylife
+	$(BIN)/python benchmarks/run.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

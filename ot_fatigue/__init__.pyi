@@ -10,6 +10,9 @@ from .coupling.bridge_loading import BridgeLoading as BridgeLoading
 from .coupling.sweep import speed_sweep as speed_sweep
 from .coupling.traffic import Meeting as Meeting
 from .coupling.traffic import Traffic as Traffic
+from .coupling.bridge_loading import BridgeLoading as BridgeLoading
+from .coupling.response import ModelResponse as ModelResponse
+from .coupling.traffic import Traffic as Traffic
 from .damage.geometry import ConstantGeometry as ConstantGeometry
 from .damage.geometry import EdgeCrack as EdgeCrack
 from .damage.geometry import FlangeCrack as FlangeCrack

@@ -11,11 +11,13 @@ from pathlib import Path
 import pytest
 
 import ot_fatigue as otf
+from tests.fe_models.support import needs_opensees
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 
 
+@needs_opensees
 def test_the_main_example_has_the_paper_s_scenarios_on_its_ten_most_damaged_members():
     study = otf.read_study(EXAMPLES / "calumet.toml")
     assert sum(entry.per_day for entry in study.loading.traffic) == 20
@@ -24,6 +26,14 @@ def test_the_main_example_has_the_paper_s_scenarios_on_its_ten_most_damaged_memb
     result = study.run(["prior", "1", "7"], precision=0.05)
     prior, clear, cracked = (result.getFatigueLife(scenario=name) for name in result.scenarios)
     assert cracked < prior < clear
+
+
+@needs_opensees
+def test_the_girder_example_is_symmetric_and_ranks_its_uncertain_parameters():
+    result = otf.read_study(EXAMPLES / "samseung.toml").run("prior", precision=0.03)
+    first, last = result.getCurve("girder 1"), result.getCurve("girder 5")
+    assert first.life == pytest.approx(last.life, rel=0.06)
+    assert sum(indices.total for indices in first.sobol_indices.values()) == pytest.approx(1, abs=0.05)
 
 
 def test_plain_openturns_agrees_with_the_whole_job(capsys):
@@ -54,6 +64,7 @@ def test_every_public_name_loads():
     assert all(getattr(otf, name).__name__ == name for name in otf.__all__)
 
 
+@needs_opensees
 def test_the_wheel_is_typed_and_writes_and_runs_a_starter(tmp_path):
     def python(*arguments, **options):
         return subprocess.run(

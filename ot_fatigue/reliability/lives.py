@@ -80,6 +80,6 @@ def _crossing(times: Array, beta: Array, floor: float, settings: Settings) -> tu
     best = straight + (float(np.clip(offsets.mean() / drop, -0.2, 0.2)) * width if bends else 0.0)
     if min(gap[k - 1], -gap[k]) < TOLERANCE / 2:
         return floor + math.exp(straight), True
-    if bends and np.abs(offsets).max() < TOLERANCE and drop < 0.5:
+    if bends and np.abs(offsets).max() < TOLERANCE and drop < 0.3:
         return floor + math.exp(best), True
     return floor + math.exp(np.clip(best, x[k - 1] + 0.03 * width, x[k] - 0.03 * width)), False

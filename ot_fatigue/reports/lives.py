@@ -33,6 +33,7 @@ def summary(result: FatigueResult, width: int = 100) -> list[RenderableType]:
     return [
         *([heading(result.title)] if result.title else []),
         *_importance(result, members, width),
+        *_sensitivity(result, members, width),
         *_updates(result),
         *_member_lives(result, members, groups, width),
         _system_lives(result),
@@ -187,3 +188,13 @@ def _importance(result: FatigueResult, members: Sequence[str], width: int) -> It
         for batch in _batches(roles, 24, width):
             rows = [[*label, *(f"{f[role]:.0%}" if role in f else "" for role in batch)] for *label, f in found]
             yield table("Importance factors", ["Scenario", "Member", *batch], rows, labels=2)
+
+
+def _sensitivity(result: FatigueResult, members: Sequence[str], width: int) -> Iterator[RenderableType]:
+    """They belong to the structural model, and so are the same in every scenario."""
+    curves = next(iter(result.scenarios.values())).members
+    found = {member: indices for member in members if (indices := curves[member].sobol_indices)}
+    note = "Total Sobol indices: each uncertain parameter's part in the variance of a member's stress."
+    for batch in _batches(list(next(iter(found.values()))), 24, width) if found else ():
+        rows = [[member, *(f"{indices[name].total:.0%}" for name in batch)] for member, indices in found.items()]
+        yield table("What the stresses depend on", ["Member", *batch], rows, notes=[note])
