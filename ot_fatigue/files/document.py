@@ -18,6 +18,7 @@ from ot_fatigue.files.damage import DamageKeys
 from ot_fatigue.files.events import RepairTable, TechniqueTable
 from ot_fatigue.files.faults import refusal
 from ot_fatigue.files.members import GroupTable, MemberTable
+from ot_fatigue.files.monitoring import ModelFactorTable, UpdatingTable
 from ot_fatigue.files.output import FORMAT
 from ot_fatigue.files.plan import PlanKeys
 from ot_fatigue.files.scenario import ScenarioTable
@@ -99,6 +100,8 @@ class Document(DamageKeys, PlanKeys):
     repair: dict[str, RepairTable] = Field(default_factory=dict)
     scenario: list[ScenarioTable] = Field(default_factory=list)
     system: SystemTable = Field(default_factory=SystemTable)
+    updating: UpdatingTable | None = None
+    model_factor: ModelFactorTable | None = None
 
     @model_validator(mode="after")
     def _distinct_scenarios(self) -> "Document":

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import PlainValidator
+from pydantic import Discriminator, PlainValidator, Tag
 
 from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.core.numbers import whole
@@ -15,6 +15,8 @@ from ot_fatigue.coupling import Point
 from ot_fatigue.damage.protocol import DamageModel
 from ot_fatigue.files.bridge import StressPointKeys
 from ot_fatigue.files.damage import OverrideKeys
+from ot_fatigue.files.fitted import read_factor
+from ot_fatigue.files.recorded import Recorded, RecordTable
 from ot_fatigue.files.schema import Name, Table, Time, age_at, built
 from ot_fatigue.files.selection import Selection
 from ot_fatigue.files.variables import QuantityField
@@ -22,7 +24,7 @@ from ot_fatigue.loading.corrosion import Corrosion
 from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.member import Member
 
-SOURCES = ("spectrum", "element", "elements", "influence_line")
+SOURCES = ("spectrum", "element", "elements", "influence_line", "record")
 
 
 class SpectrumTable(Table):
@@ -46,20 +48,39 @@ class CorrosionTable(Table):
         return Corrosion(self.rate, age_at("start", self.start, opened), self.exponent)
 
 
+class FittedTable(Table):
+    """The variable that `ot-fatigue model-factor` wrote to a file."""
+
+    file: Name
+    correlation: float = 0.0
+
+
+_Factor = Annotated[
+    Annotated[QuantityField, Tag("<written>")] | Annotated[FittedTable, Tag("<fitted>")],
+    Discriminator(lambda value: "<fitted>" if isinstance(value, dict) and "file" in value else "<written>"),
+]
+
+
 class GroupTable(OverrideKeys):
     """Settings that a group's members share, and that each of them may override."""
 
-    stress_factor: QuantityField = 1.0
+    stress_factor: _Factor = 1.0
     corrosion: CorrosionTable | None = None
 
-    def settings(self, inherited: Mapping[str, Any], damage: DamageModel, opened: date | None) -> dict[str, Any]:
+    def settings(
+        self, inherited: Mapping[str, Any], damage: DamageModel, opened: date | None, folder: Path
+    ) -> dict[str, Any]:
         """The fields of a `Member`: those inherited, with this table's in their place."""
         settings = dict(inherited)
         if (own := self.override(settings.get("damage", damage))) is not None:
             settings["damage"] = own
         if "stress_factor" in self.model_fields_set:
-            check_positive("stress_factor", self.stress_factor)
-            settings["stress_factor"] = self.stress_factor
+            factor: Any = self.stress_factor
+            if isinstance(factor, FittedTable):
+                with located("stress_factor"):
+                    factor = read_factor(folder / factor.file, factor.correlation)
+            check_positive("stress_factor", factor)
+            settings["stress_factor"] = factor
         if self.corrosion is not None:
             with located("corrosion"):
                 settings["corrosion"] = self.corrosion.build(opened)
@@ -81,22 +102,22 @@ class Entry:
     place: str
     member: Member
     source: Point | Selection | None
+    record: Recorded | None = None
 
 
 class MemberTable(GroupTable, StressPointKeys):
     """A member with one source of stress, or with `elements`, a member for each of several elements."""
 
-    reserved: ClassVar = {**OverrideKeys.reserved, "record": "Count the record's cycles, and give them as `spectrum`."}
-
     name: Name | None = None
     spectrum: Annotated[Any, built(SpectrumTable)] = None
+    record: RecordTable | None = None
     elements: Annotated[Any, PlainValidator(_elements, json_schema_input_type=list[int | str] | Literal["all"])] = None
     most_damaged: int | None = None
     group: Name | None = None
     count: int = 1
 
     def source(self, folder: Path) -> Point | Selection | None:
-        """None for a member that has a spectrum."""
+        """None for a member that has a spectrum or a record."""
         if len(given := [key for key in SOURCES if key in self.model_fields_set]) != 1:
             fix = f"not {' and '.join(given)}" if given else "but has none"
             raise InputError(f"a member takes its stress from one of {', '.join(SOURCES)}, {fix}.")
@@ -125,15 +146,17 @@ def describe_members(
     used = {table.group for table in tables}
     for name, group in groups.items():
         with located(f"[group.{name}]"):
-            shared[name] = group.settings({}, damage, opened)
+            shared[name] = group.settings({}, damage, opened, folder)
     entries = []
     for number, table in enumerate(tables, 1):
         with located(place := f"member {number}" if table.name is None else f'member "{table.name}"'):
             if table.group not in shared:
                 raise InputError(f"{unknown('group', table.group, groups)} A group is declared by [group.NAME].")
-            settings = table.settings(shared[table.group], damage, opened)
+            settings = table.settings(shared[table.group], damage, opened, folder)
             member = Member(table.name or place, table.spectrum or (), group=table.group, count=table.count, **settings)
-            entries.append(Entry(place, member, table.source(folder)))
+            source = table.source(folder)
+            with located("record"):
+                entries.append(Entry(place, member, source, table.record.build(folder) if table.record else None))
     if unused := [name for name in groups if name not in used]:
         raise InputError(f'[group.{unused[0]}]: no member is in it. Give its members group = "{unused[0]}".')
     return entries

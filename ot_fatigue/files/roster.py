@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import fe_models as fe
-from ot_fatigue.core.errors import InputError, located
+from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.core.variables import quantile
 from ot_fatigue.coupling import BridgeLoading, Point, translated
 from ot_fatigue.damage.protocol import DamageModel
+from ot_fatigue.files.log import spelled
 from ot_fatigue.files.members import Entry
+from ot_fatigue.files.recorded import recorded_spectra
 from ot_fatigue.files.selection import Selection
 from ot_fatigue.reliability.member import Member
 
@@ -61,6 +63,21 @@ class Roster:
         """Whether the members are known only once the bridge is solved."""
         return any(isinstance(entry.source, Selection) for entry in self.entries)
 
+    @cached_property
+    def _names(self) -> dict[str, None]:
+        named = (entry.member.name for entry in self.entries if not isinstance(entry.source, Selection))
+        return dict.fromkeys([*named, *(entry.member.group for entry in self.entries if entry.member.group)])
+
+    def spelling(self, name: str) -> str:
+        """The member or group that a table means by this name, in any letter case."""
+        if (own := spelled(name, self._names)) in self._names:
+            return own
+        if self.selects:
+            own = spelled(name, built_in.layout.elements) if (built_in := self._bridge.built_in) else name
+            if any(isinstance(e.source, Selection) and e.source.may_give(own, self._bridge) for e in self.entries):
+                return own
+        raise unknown("member", name, self._names)
+
     def outline(self, mentioned: Collection[str]) -> list[Member]:
         """The members, without the bridge's stresses. A selection gives those `mentioned` that it may hold."""
         known = {name for entry in self.entries for name in (entry.member.name, entry.member.group)}
@@ -102,12 +119,15 @@ class Roster:
     def solve(self, horizon: float, executor: Executor | None, progress: Progress | None) -> list[Member]:
         """The members with their stresses."""
         eras = self.loading.eras(self.points, executor, progress) if self.loading else {}
+        counted = recorded_spectra({each.member.name: each.record for each in self.entries if each.record}, progress)
 
         def members() -> Iterator[Member]:
             for number, entry in enumerate(self.entries):
                 if isinstance(entry.source, Selection):
                     every = [replace(entry.member, name=name, spectrum=eras[name]) for name in self._selected[number]]
                     yield from entry.source.keep(every, exponent_of(entry.member.damage or self.damage), horizon)
+                elif entry.record:
+                    yield replace(entry.member, spectrum=counted[entry.member.name])
                 else:
                     yield replace(entry.member, spectrum=eras[entry.member.name]) if entry.source else entry.member
 

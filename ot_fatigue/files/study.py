@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from ot_fatigue.core.numbers import bridge_age
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling import Point
 from ot_fatigue.coupling.response import ModelResponse, check_uncertain
+from ot_fatigue.coupling.updates import ModelUpdate, updated_eras
 from ot_fatigue.evidence.events import Event
 from ot_fatigue.files.bridge import describe_loading
 from ot_fatigue.files.document import PRIOR, read_document
@@ -22,6 +23,7 @@ from ot_fatigue.files.events import Definitions
 from ot_fatigue.files.members import describe_members
 from ot_fatigue.files.roster import Roster, exponent_of
 from ot_fatigue.files.schema import age_at
+from ot_fatigue.fitting.parameters import check_update
 from ot_fatigue.loading.history import Loading
 from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.member import Member
@@ -52,9 +54,12 @@ class Study:
                 check_uncertain(self.loading, document.uncertain)
             self.events = self._read_events()
             """By scenario, the prior first."""
+            self.updates = self._read_updates()
+            """The model updates of the scenarios that have any."""
         self._members: list[Member] | None = None
         self._doubts: tuple[str, ...] = ()
         self._models: dict[str, FatigueModel] = {}
+        self._updated: dict[str, tuple[list[Member], list[str]]] = {}
 
     @property
     def scenarios(self) -> list[str]:
@@ -116,7 +121,7 @@ class Study:
         """One scenario's probability model."""
         self._require(scenario)
         if scenario not in self._models:
-            self._models[scenario] = self._build(scenario, self.members(), self._response)
+            self._models[scenario] = self._build(scenario, self._members_in(scenario)[0], self._response)
         return self._models[scenario]
 
     def run(
@@ -134,20 +139,48 @@ class Study:
         for name in names:
             self._require(name)
         stated = dataclasses.asdict(self.document.analysis.settings(**settings))
-        self.check()
         self.members(executor, progress)
+        self.check()
+        doubts = {name: (*self._doubts, *self._members_in(name, executor, progress)[1]) for name in names}
         analysis = FatigueAnalysis([*map(self.model, names)], executor=executor, progress=progress, **stated)
         with located(str(self.path)):
             analysis.run()
         result = analysis.getResult()
         # Doubts about the stresses are doubts about every answer, and are saved with each.
-        solved = {k: dataclasses.replace(s, warnings=(*self._doubts, *s.warnings)) for k, s in result.scenarios.items()}
+        solved = {k: dataclasses.replace(s, warnings=(*doubts[k], *s.warnings)) for k, s in result.scenarios.items()}
         opened = self.opened.isoformat() if self.opened else None
         return dataclasses.replace(result, title=self.title, opened=opened, scenarios=solved)
 
     def _read_events(self) -> dict[str, list[Event]]:
         definitions = Definitions(self.opened, self.document.technique, self.document.repair)
-        return {PRIOR: []} | {scenario.name: scenario.build(definitions) for scenario in self.document.scenario}
+        folder, spelling = self.path.parent, cache(self._roster.spelling)
+        return {PRIOR: []} | {each.name: each.build(definitions, folder, spelling) for each in self.document.scenario}
+
+    def _read_updates(self) -> dict[str, list[ModelUpdate]]:
+        tables = [each for each in self.document.scenario if each.model_updates]
+        updates = {each.name: each.updates(self.opened, self.path.parent) for each in tables}
+        for name, own in updates.items():
+            for number, update in enumerate(own, 1):
+                with located(f'scenario "{name}", model update {number}'):
+                    check_update(update, self.loading, self.document.uncertain)
+        return updates
+
+    def _members_in(
+        self, scenario: str, executor: Executor | None = None, progress: Progress | None = None
+    ) -> tuple[list[Member], list[str]]:
+        """The members with the stresses of a scenario's model updates, and the doubts about those."""
+        members = self.members(executor, progress)
+        if self.loading is None or scenario not in self.updates:
+            return members, []
+        if scenario not in self._updated:
+            points, initial = self.points(), {member.name: member.eras for member in members}
+            with located(f'{self.path}: scenario "{scenario}", model updates'):
+                eras, doubts = updated_eras(self.loading, points, initial, self.updates[scenario], executor, progress)
+            for doubt in doubts:
+                warnings.warn(doubt, FatigueWarning, stacklevel=3)
+            updated = [dataclasses.replace(each, spectrum=eras.get(each.name, each.spectrum)) for each in members]
+            self._updated[scenario] = updated, doubts
+        return self._updated[scenario]
 
     def _require(self, scenario: str) -> None:
         if scenario not in self.events:
@@ -157,9 +190,7 @@ class Study:
     def _mentioned(self) -> list[str]:
         """The names that events and cut sets use."""
         lists = [event.members for events in self.events.values() for event in events if event.members != "all"]
-        return list(
-            dict.fromkeys(name for names in (*lists, *(self.document.system.cut_sets or ())) for name in names)
-        )
+        return list(dict.fromkeys(name for names in (*lists, *(self.document.system.cut_sets or ())) for name in names))
 
     @cached_property
     def _outline(self) -> list[Member]:

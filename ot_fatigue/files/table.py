@@ -3,8 +3,8 @@
 import io
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -32,7 +32,7 @@ __all__ = ["DataTable", "TableOptions", "read_table"]
 LARGEST_TABLE = 200_000_000
 """Bytes."""
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 T = TypeVar("T")
 Key: TypeAlias = Wanted | int
@@ -62,7 +62,16 @@ class DataTable:
     def place(self, row: int, column: Key | None = None) -> str:
         """Where the data's row of this index is in the file, for a message."""
         where = f"{self.source}, row {self.rows[row].number}"
-        return where if column is None else f'{where}, column "{self.columns[self._index(column)].label}"'
+        return where if column is None else f'{where}, column "{self.columns[self.index(column)].label}"'
+
+    def blanking(self, fillers: Collection[str], columns: Collection[int]) -> "DataTable":
+        """With these columns' cells emptied where they hold one of these lower-case words, such as "n/a"."""
+
+        def blanked(row: Row) -> Row:
+            found = {k for k in columns if isinstance(cell := row.cells[k], str) and cell.lower() in fillers}
+            return Row(row.number, ["" if k in found else cell for k, cell in enumerate(row.cells)]) if found else row
+
+        return replace(self, rows=tuple(map(blanked, self.rows)))
 
     def texts(self, column: Key) -> list[str]:
         """The cells as text, without spaces at their ends."""
@@ -85,7 +94,7 @@ class DataTable:
 
         `units` gives the factor for each unit that the file may state. Any other that it states is refused.
         """
-        decimal, factor = self._decimal(column), 1.0 if units is None else self._factor(column, units)
+        decimal, factor = self.decimal_mark(column), 1.0 if units is None else self._factor(column, units)
         values = self._each(column, lambda cell: np.nan if optional and cell == "" else cells.to_number(cell, decimal))
         return factor * np.array(values, dtype=float)
 
@@ -96,12 +105,13 @@ class DataTable:
 
     def times(self, column: Key) -> list[float | date]:
         """Each cell as a day if it is written as one, or else as a number."""
-        decimal, order = self._decimal(column), self._order(column)
+        decimal, order = self.decimal_mark(column), self._order(column)
         return self._each(
             column, lambda cell: cells.to_date(cell, order) if cells.is_date(cell) else cells.to_number(cell, decimal)
         )
 
-    def _index(self, column: Key) -> int:
+    def index(self, column: Key) -> int:
+        """The column's position, from 0."""
         with located(self.source):
             if isinstance(column, int):
                 if not 0 <= column < len(self.columns):
@@ -116,7 +126,7 @@ class DataTable:
             return found[0]
 
     def _cells(self, column: Key) -> list[Cell]:
-        index = self._index(column)
+        index = self.index(column)
         return [row.cells[index] for row in self.rows]
 
     def _each(self, column: Key, convert: Callable[[Cell], T]) -> list[T]:
@@ -132,7 +142,7 @@ class DataTable:
         return values
 
     def _factor(self, column: Key, units: Mapping[str, float]) -> float:
-        header = self.columns[self._index(column)]
+        header = self.columns[self.index(column)]
         if header.unit is None:
             return 1.0
         factors = {factor for unit, factor in units.items() if cells.word(unit) == cells.word(header.unit)}
@@ -141,10 +151,10 @@ class DataTable:
         return units[header.unit] if header.unit in units else factors.pop()
 
     def _order(self, column: Key) -> str | None:
-        with located(f'{self.source}, column "{self.columns[self._index(column)].label}"'):
+        with located(f'{self.source}, column "{self.columns[self.index(column)].label}"'):
             return self.options.date_order or cells.settled_order(self._cells(column))
 
-    def _decimal(self, column: Key) -> str | None:
+    def decimal_mark(self, column: Key) -> str | None:
         """The column's decimal mark, or None if the file does not settle it."""
         if self.options.decimal:
             return self.options.decimal
@@ -171,8 +181,10 @@ def read_table(path: str | os.PathLike[str], columns: Sequence[Wanted] = (), **o
     with located(str(path)):
         stated = TableOptions(**options)
         content = read_bytes(Path(path), LARGEST_TABLE)
-        read = _read_workbook if content.startswith(_WORKBOOK_MARKS) else _read_delimited
-        return read(str(path), content, columns, stated)
+        read = _read_workbook if content.startswith(WORKBOOK_MARKS) else _read_delimited
+        if not len(table := read(str(path), content, columns, stated)):
+            raise InputError("the table has no rows of data. Check that it is the right file.")
+        return table
 
 
 def _read_delimited(source: str, content: bytes, wanted: Sequence[Wanted], options: TableOptions) -> DataTable:
@@ -185,7 +197,7 @@ def _read_delimited(source: str, content: bytes, wanted: Sequence[Wanted], optio
         raise _no_table([row for delimiter in ",;\t " for row in head_rows(lines, delimiter)], wanted)
     # Between spaces an empty cell leaves no trace, so a short row cannot be told from a shifted one.
     spaced = dialect.delimiter in (SPACES, COLUMNS_OF_SPACES)
-    rows = tuple(_data(dialect.rows(lines), dialect.header, options.comment, full=spaced))
+    rows = tuple(data_rows(dialect.rows(lines), dialect.header, options.comment, full=spaced))
     return DataTable(source, dialect.header.columns, rows, options, dialect.delimiter, None if certain else encoding)
 
 
@@ -202,7 +214,7 @@ def _read_workbook(source: str, content: bytes, wanted: Sequence[Wanted], option
     name, header = found[0]
     if len(found) > 1:
         raise InputError(f'the sheets "{name}" and "{found[1][0]}" both hold a table. Say which: sheet = "{name}".')
-    rows = tuple(_data((row for row in sheets[name] if row.number >= header.first_row), header, options.comment))
+    rows = tuple(data_rows((row for row in sheets[name] if row.number >= header.first_row), header, options.comment))
     return DataTable(f'{source}, sheet "{name}"', header.columns, rows, options)
 
 
@@ -229,12 +241,11 @@ def _sheets(content: bytes) -> dict[str, list[Row]]:
     return sheets
 
 
-def _data(rows: Iterable[Row], header: Header, comment: str | None, *, full: bool = False) -> Iterator[Row]:
+def data_rows(rows: Iterable[Row], header: Header, comment: str | None, *, full: bool = False) -> Iterator[Row]:
     """Rows as wide as the header, without comments or repeats of the header."""
     width, labels = len(header.columns), [column.label for column in header.columns]
     body = [row for row in rows if list(row.cells[:width]) != labels]
     valued = all(cells.is_value(row.cells[0]) for row in body[:HEAD_ROWS] if not is_comment(row.cells))
-    kept = 0
     for row in body:
         first, count = str(row.cells[0]), filled(row.cells)
         if comment is not None:
@@ -252,10 +263,7 @@ def _data(rows: Iterable[Row], header: Header, comment: str | None, *, full: boo
                 f"row {row.number}: it has {count} cells, where the table has {width} columns. Correct the row; "
                 "a cell that holds the delimiter, such as a decimal comma between commas, needs quotes."
             )
-        kept += 1
         yield Row(row.number, [*row.cells[:width], *[""] * (width - len(row.cells))])
-    if not kept:
-        raise InputError("the table has no rows of data. Check that it is the right file.")
 
 
 def _no_column(name: Wanted, columns: Sequence[Column]) -> InputError:

@@ -14,15 +14,20 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """The file's contents, refusing more than `limit` bytes."""
+def read_start(path: Path, size: int) -> bytes:
+    """The file's first bytes."""
     try:
         with path.open("rb") as file:
-            content = file.read(limit + 1)
+            return file.read(size)
     except FileNotFoundError:
         raise InputError("there is no such file. Check the path.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it ({getattr(error, 'strerror', error)}). Check the path.") from None
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The file's contents, refusing more than `limit` bytes."""
+    content = read_start(path, limit + 1)
     if len(content) > limit:
         raise InputError(f"the file is larger than the limit of {limit / 1e6:,.0f} MB. Split it.")
     return content

@@ -1,0 +1,1 @@
+"""Loggers' files as records, read a block at a time."""

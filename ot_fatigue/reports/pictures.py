@@ -1,0 +1,34 @@
+"""Graphs as picture files."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+import openturns as ot
+
+from ot_fatigue.core.errors import InputError
+
+KINDS = ("png", "svg", "pdf")
+
+
+def picture_kind(name: str) -> str:
+    """The format that a file's name asks for."""
+    if (kind := Path(name).suffix.lower().removeprefix(".")) not in KINDS:
+        raise InputError(f"{name}: a picture's name ends in .png, .svg or .pdf.")
+    return kind
+
+
+def picture(graphs: Sequence[ot.Graph], kind: str) -> bytes:
+    """The graphs, in up to three columns. No window is opened."""
+    from matplotlib.figure import Figure
+    from openturns.viewer import View
+
+    columns = 1 if len(graphs) < 3 else 2 if len(graphs) < 9 else 3
+    rows = -(-len(graphs) // columns)
+    figure, content = Figure((6.4 * columns, 4.0 * rows), layout="constrained"), io.BytesIO()
+    for number, graph in enumerate(graphs, 1):
+        View(graph, figure=figure, axes=[axes := figure.add_subplot(rows, columns, number)])
+        axes.set_title(graph.getTitle())
+    figure.suptitle("")
+    figure.savefig(content, format=kind)
+    return content.getvalue()
