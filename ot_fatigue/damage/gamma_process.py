@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Protocol, runtime_checkable
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import numpy as np
 import openturns as ot
@@ -103,7 +103,8 @@ class GammaProcess:
     @classmethod
     def about(cls, law: ParisLaw, rate: float) -> "GammaProcess":
         """The process whose mean path is this law's."""
-        return cls(law.m, law.C, law.initial_size, law.critical_size, law.geometry, rate)
+        constants: Mapping[str, Any] = law.variables()
+        return cls(**constants, geometry=law.geometry, rate=rate)
 
     @cached_property
     def law(self) -> ParisLaw:

@@ -8,34 +8,15 @@ import numpy as np
 import openturns as ot
 
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError, located
-from ot_fatigue.core.numbers import LONGEST_TIME, Array, positive, vector, whole
+from ot_fatigue.core.numbers import LONGEST_TIME, Array, whole
 from ot_fatigue.core.progress import Progress
+from ot_fatigue.planning.choices import MaintenancePlan, MaintenanceSearch
 from ot_fatigue.planning.drawing import BLUE, COLOURS, GREY, RED, dots, graph, line
-from ot_fatigue.planning.maintenance import MaintenanceModel, MaintenancePlan, PlanValue, check_coefficient
+from ot_fatigue.planning.maintenance import MaintenanceModel, PlanValue
 from ot_fatigue.planning.pareto import nsga2, undominated
 
 POPULATION = 200
 MOST_LISTED = 200
-MOST_INTERVENTIONS = 50
-
-
-@dataclass(frozen=True, kw_only=True)
-class MaintenanceSearch:
-    """The limits of Eq. 19."""
-
-    interventions: int = 1
-    coefficient_range: Sequence[float] = (0.1, 0.9)
-    min_interval: float = 1.0
-    """In years."""
-
-    def __post_init__(self) -> None:
-        if whole("interventions", self.interventions, 1) > MOST_INTERVENTIONS:
-            raise InputError(f"the limit is {MOST_INTERVENTIONS} interventions.")
-        positive("min_interval", self.min_interval)
-        if len(ends := vector("coefficient_range", self.coefficient_range)) != 2 or ends[0] > ends[1]:
-            raise InputError("coefficient_range is the least and the greatest coefficient, such as [0.1, 0.9].")
-        for value in ends.tolist():
-            check_coefficient(value)
 
 
 @dataclass(frozen=True)

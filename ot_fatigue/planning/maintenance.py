@@ -7,12 +7,13 @@ import numpy as np
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.marginal import marginal_of
-from ot_fatigue.core.numbers import LONGEST_TIME, Array, Indices, Mask, bridge_age, vector, whole
+from ot_fatigue.core.numbers import LONGEST_TIME, Array, Indices, Mask, whole
 from ot_fatigue.core.variables import constant_of, correlation_of
 from ot_fatigue.damage.gamma_process import Process
 from ot_fatigue.damage.protocol import Values
 from ot_fatigue.evidence.events import NoDetection, StressChange
 from ot_fatigue.evidence.technique import Technique
+from ot_fatigue.planning.choices import MaintenancePlan
 from ot_fatigue.planning.costs import Costs
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.noise import Conditional, Known
@@ -20,34 +21,6 @@ from ot_fatigue.reliability.noise import Conditional, Known
 NEGLIGIBLE = 1e-12
 """A branch of found and missed that is less likely than this is not followed."""
 MOST_BRANCHES = 3_000_000
-
-
-def check_coefficient(value: float) -> None:
-    """Refuse a maintenance coefficient that Eq. 13 cannot take."""
-    if not 0 < value <= 1:
-        raise InputError(
-            f"a maintenance coefficient is the fraction of the crack that a repair leaves: above 0 and at most 1, "
-            f"not {value:g}."
-        )
-
-
-@dataclass(frozen=True)
-class MaintenancePlan:
-    """When to inspect, and the fraction of the crack that is left if it is found (Eq. 13)."""
-
-    times: Sequence[float]
-    coefficients: Sequence[float]
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        for key in ("times", "coefficients"):
-            object.__setattr__(self, key, tuple(vector(key, getattr(self, key)).tolist()))
-        if not 0 < len(self.times) == len(self.coefficients):
-            raise InputError("a plan needs one or more times, and one coefficient for each.")
-        if (np.diff([bridge_age("times", time) for time in self.times]) <= 0).any():
-            raise InputError("times must rise, with none repeated. Sort them.")
-        for value in self.coefficients:
-            check_coefficient(value)
 
 
 @dataclass(frozen=True)
@@ -172,9 +145,9 @@ class MaintenanceModel:
         # Eq. 17: Eq. 10 when the mean crack is critical, times the loss of Eq. 16 at that time.
         risk = self._chances(self.initial_size, self.critical_size)[1] * self.life / (self.life + life)
         early = 1 - branches.intact * self._chances(branches.size, at_last)[0]
-        life, risk, early = (np.bincount(plan, branches.chance * each, count) for each in (life, risk, early))
-        costs = one * visits * self._visit, maintenance * self.costs.repair, risk * self.costs.failure
-        return np.column_stack([life, *costs, early])
+        lives, risks, earlies = (np.bincount(plan, branches.chance * each, count) for each in (life, risk, early))
+        costs = one * visits * self._visit, maintenance * self.costs.repair, risks * self.costs.failure
+        return np.column_stack([lives, *costs, earlies])
 
     def _chances(self, initial: Array | float, mean: Array | float) -> tuple[Array, Array]:
         """Of survival and of failure (Eq. 10), for a crack that has grown in the mean from one size to the other."""

@@ -62,7 +62,7 @@ def solve(
             logger.info("%s: %s", label, notes[0])
             label += f" (by sampling: of the order of {minutes} min)"
             estimate = _run(method, model, settings, report)
-    estimate.warnings += notes + _early_life(model, estimate)
+    estimate.warnings += notes + _early_life(model, settings, estimate)
     report(1.0)
     return summarise(model, method, estimate)
 
@@ -82,9 +82,14 @@ def _run(method: str, model: FatigueModel, settings: Settings, report: Callable[
     return estimate
 
 
-def _early_life(model: FatigueModel, estimate: Estimate) -> list[str]:
+def _early_life(model: FatigueModel, settings: Settings, estimate: Estimate) -> list[str]:
     """Evidence on one member says nothing direct about another's survival."""
     last = max((s.event.time for crack in model.cracks for s in crack.sightings), default=0.0)
+    if last >= settings.end:
+        return [
+            f"there is evidence at {last:g} years, which is not before the horizon, {settings.end:g}. Every index is "
+            "given all of the evidence, so these look back and say little. Check the time, or raise the horizon."
+        ]
     if not (life := estimate.lives[-1]) < last:
         return []
     return [

@@ -1,0 +1,251 @@
+"""The latest inspections that hold a target reliability, if each finds nothing."""
+
+import dataclasses
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import openturns as ot
+
+from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
+from ot_fatigue.core.numbers import Array, finite
+from ot_fatigue.core.progress import Progress
+from ot_fatigue.evidence.events import NoDetection
+from ot_fatigue.evidence.technique import Technique
+from ot_fatigue.planning.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
+from ot_fatigue.planning.finds import find_chances, inspected
+from ot_fatigue.planning.history import prepared, today
+from ot_fatigue.planning.policy import MOST_VISITS
+from ot_fatigue.reliability.curve import Curve
+from ot_fatigue.reliability.estimate import FURTHEST
+from ot_fatigue.reliability.model import FatigueModel
+from ot_fatigue.reliability.settings import Settings
+from ot_fatigue.reliability.solve import SAMPLING, solve
+
+POINTS = 16
+"""Times at which each tooth of the curve is looked at."""
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One inspection of a schedule."""
+
+    time: float
+    governing: str | None
+    """The member that falls to the target then; None for the system."""
+    find_probability: float | None
+    """Of a crack in any inspected member, given none at the earlier visits. None if the sample cannot tell."""
+    find_standard_error: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduleResult:
+    """It holds only until something is found: then add the finding to the scenario, and plan again."""
+
+    start: float
+    horizon: float
+    target_beta: float
+    criterion: str
+    each_member: bool
+    method: str
+    visits: tuple[Visit, ...]
+    lost_at: float | None
+    """When the target is lost in spite of the visits; None if they hold it to the horizon."""
+    overdue_since: float | None
+    """When the index fell to the target, if it is below it at the start. The first visit is then at once."""
+    teeth: tuple[tuple[tuple[float, float], ...], ...]
+    """Before, between and after the visits: times, each with the governing index. Those too safe are left out."""
+    warnings: tuple[str, ...]
+
+    def getInspectionTimes(self) -> list[float]:
+        """The bridge's age at each visit."""
+        return [visit.time for visit in self.visits]
+
+    def drawReliabilityIndex(self) -> ot.Graph:
+        """The sawtooth curve."""
+        teeth, ends = [np.array(tooth) for tooth in self.teeth if tooth], [self.start, self.horizon]
+        drawables = [line(ends, [self.target_beta] * 2, f"target, index {self.target_beta:g}", RED, "dotted")]
+        for number, tooth in enumerate(teeth):
+            drawables.append(line(tooth[:, 0], tooth[:, 1], "" if number else "if nothing is found", BLUE, width=2.0))
+            if number:
+                rise = np.array([teeth[number - 1][-1], tooth[0]])
+                drawables.append(line(rise[:, 0], rise[:, 1], "", GREY, "dashed"))
+        if self.visits:
+            drawables.append(dots(self.getInspectionTimes(), [self.target_beta] * len(self.visits), "visit", GREEN))
+        if self.lost_at is not None:
+            drawables.append(dots([self.lost_at], [self.target_beta], "target lost", RED, "fsquare"))
+        whose = "The least reliable member" if self.each_member else "The system"
+        return graph(whose, "Age (years)", f"{self.criterion} reliability index".capitalize(), drawables, "upper right")
+
+
+@dataclass(frozen=True)
+class _Tooth:
+    """The governing index from one visit on."""
+
+    times: Array
+    beta: Array
+    due: float
+    """When it falls to the target: infinite if that is past the horizon."""
+    governing: str | None
+
+
+class InspectionSchedule:
+    """Puts each visit where the index falls to the target, given the history and no find at the visits before."""
+
+    def __init__(
+        self,
+        model: FatigueModel,
+        technique: Technique,
+        *,
+        members: Sequence[str] | Literal["all"] = "all",
+        each_member: bool = False,
+        min_interval: float = 1.0,
+        progress: Progress | None = None,
+        **settings: Any,
+    ) -> None:
+        """`members` are inspected at each visit. The target is the system's or, with `each_member`, each of theirs.
+
+        `settings` are `horizon`, `target_beta`, `criterion`, `method`, `seed` and `precision`, as in `Settings`.
+        """
+        self._settings = Settings(**settings)
+        self._model, self._start = model, today(model, self._settings)
+        self._visit = NoDetection(self._start, members, technique)
+        details = set(inspected(model, self._visit.members))
+        dataclasses.replace(model, events=[*model.events, self._visit])
+        own = [name for name in model.structure.members if model.structure.details[name][0] in details]
+        self._watched: Sequence[str | None] = own if each_member else [None]
+        # For a year after a visit, the annual index counts only the part of that year since the visit.
+        if finite("min_interval", min_interval) < (least := 1.0 if self._settings.annual else 0.05):
+            raise InputError(
+                f"under the {self._settings.criterion} criterion, min_interval is at least {least:g} years."
+            )
+        self._gap, self._progress = min_interval, progress
+        self._notes: dict[str, None] = {}
+        self._method = self._settings.method
+        self._result: ScheduleResult | None = None
+
+    def run(self) -> None:
+        """Plan. A target that is lost is part of the result, and also a `FatigueWarning`."""
+        settings, history = self._settings, prepared(self._model, self._settings, self._progress)
+        visits: list[NoDetection] = []
+        governing, teeth, lost, overdue = [], [], None, None
+        self._notes, self._method = {}, settings.method
+        while True:
+            now = visits[-1].time if visits else self._start
+            if self._progress is not None:
+                self._progress("Schedule", (now - self._start) / (settings.end - self._start))
+            tooth = self._tooth(dataclasses.replace(history, events=[*history.events, *visits]), now, bool(visits))
+            shown = (tooth.times < tooth.due) & np.isfinite(tooth.beta)
+            points = [*zip(tooth.times[shown].tolist(), tooth.beta[shown].tolist(), strict=True)]
+            teeth.append((*points, *([(tooth.due, settings.target_beta)] if now < tooth.due < math.inf else [])))
+            if tooth.due >= settings.end:
+                break
+            if visits and tooth.due < now + self._gap:
+                # Where the visit itself did not restore the index, it was lost when that visit fell due.
+                lost = tooth.due if tooth.due > now else now if overdue is None or visits[1:] else overdue
+                break
+            if len(visits) == MOST_VISITS:
+                raise AnalysisError(
+                    f"{MOST_VISITS} visits hold the target only to {tooth.due:.1f} years. Lower the horizon."
+                )
+            if tooth.due < now:
+                overdue = tooth.due
+            visits.append(dataclasses.replace(self._visit, time=max(tooth.due, now)))
+            governing.append(tooth.governing)
+        chances = find_chances(history, visits, settings)
+        notes = (*self._notes, *self._remarks(lost, overdue, chances))
+        for note in notes:
+            warnings.warn(note, FatigueWarning, stacklevel=2)
+        self._result = ScheduleResult(
+            start=self._start,
+            horizon=settings.end,
+            target_beta=settings.target_beta,
+            criterion=settings.criterion,
+            each_member=self._watched != [None],
+            method=self._method or "",
+            visits=tuple(
+                Visit(visit.time, name, *(chance or (None, None)))
+                for visit, name, chance in zip(visits, governing, chances, strict=True)
+            ),
+            lost_at=lost,
+            overdue_since=overdue,
+            teeth=tuple(teeth),
+            warnings=notes,
+        )
+
+    def getResult(self) -> ScheduleResult:
+        """The result of `run`."""
+        if self._result is None:
+            raise AnalysisError("there is no result yet. Call run() first.")
+        return self._result
+
+    def _tooth(self, model: FatigueModel, now: float, visited: bool) -> _Tooth:
+        end, target = self._settings.end, self._settings.target_beta
+        # Later teeth are short, and are looked at closely near their start.
+        fractions = np.linspace(0, 1, POINTS + 1) ** (2 if visited else 1)
+        times = np.minimum(now + (end - now) * fractions[0 if now else 1 :], end)
+        curves = self._solve(model, times)
+        beta = np.array([self._index(curve) for curve in curves.values()])
+        dues = []
+        for (name, curve), row in zip(curves.items(), beta, strict=True):
+            life = math.inf if curve.life is None else curve.life
+            if life < now and row[0] > target:
+                life = self._later_crossing(model, name, times, row)
+            dues.append(life)
+        return _Tooth(times, beta.min(axis=0), min(dues), list(curves)[int(np.argmin(dues))])
+
+    def _later_crossing(self, model: FatigueModel, name: str | None, times: Array, beta: Array) -> float:
+        """For an annual index that has been below the target in the past, and is above it again."""
+        target = self._settings.target_beta
+        for refine in (True, True, False):
+            if not (beta <= target).any():
+                return math.inf if refine and times[-1] == self._settings.end else float(times[-1])
+            k = max(int(np.argmax(beta <= target)), 1)
+            if refine:
+                times = np.linspace(times[k - 1], times[k], 9)
+                beta = self._index(self._solve(model, times)[name])
+        return float(np.interp(target, np.clip(beta[[k, k - 1]], -FURTHEST, FURTHEST), times[[k, k - 1]]))
+
+    def _solve(self, model: FatigueModel, times: Array) -> dict[str | None, Curve]:
+        def heed(_label: str, _done: float) -> None:
+            if self._progress is not None:
+                self._progress("Schedule", (times[0] - self._start) / (self._settings.end - self._start))
+
+        settings = dataclasses.replace(self._settings, times=times.tolist())
+        result = solve(model, settings, heed, often=True)
+        if self._method not in SAMPLING:
+            self._method = result.method
+        # That a life lies before an inspection is said here in the schedule's own words.
+        self._notes |= dict.fromkeys(note for note in result.warnings if not note.startswith("the bridge's life,"))
+        curves = {name: result.system if name is None else result.members[name] for name in self._watched}
+        if any(curve.life_status == "failed" for curve in curves.values()):
+            raise AnalysisError(
+                " ".join([f"{result.method} found no life after {times[0]:.1f} years.", *result.warnings])
+            )
+        return curves
+
+    def _index(self, curve: Curve) -> Array:
+        annual = self._settings.annual
+        pairs = zip(*((curve.annual_beta, curve.annual_status) if annual else (curve.beta, curve.status)), strict=True)
+        missing = {"too_safe": math.inf, "certain": -math.inf}
+        return np.array([missing.get(status, math.nan) if beta is None else beta for beta, status in pairs])
+
+    def _remarks(self, lost: float | None, overdue: float | None, chances: Sequence[object]) -> list[str]:
+        notes = []
+        if overdue is not None:
+            notes.append(
+                f"the index fell to the target at {overdue:.1f} years, before the plan starts at {self._start:g}: "
+                "an inspection is overdue."
+                + (" If every member has survived until now, give `age`." if self._model.age is None else "")
+            )
+        if lost is not None:
+            notes.append(
+                f"no schedule of these inspections, at least {self._gap:g} years apart, holds the target: it is lost "
+                f"at {lost:.1f} years. Inspect more members, use a finer technique, repair, or lower the stresses."
+            )
+        if None in chances:
+            notes.append("the chance of a find could not be resolved for every visit. The times do not depend on it.")
+        return notes
