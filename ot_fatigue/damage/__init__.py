@@ -1,1 +1,1 @@
-"""Growth laws and geometry functions."""
+"""Growth laws, geometry functions, fracture and S-N curves."""

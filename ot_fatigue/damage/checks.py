@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ot_fatigue.core.errors import InputError, unknown
+from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.variables import Dependence, Quantity, constant_of, quantile
 from ot_fatigue.damage.geometry import Geometry
 
@@ -21,6 +22,12 @@ def largest_size(critical_size: Quantity, geometry: Geometry) -> float:
     if not 1e-3 <= likely <= 1e6:
         raise InputError(f"critical_size is in mm, from 0.001 to 1,000,000, not {likely:.4g}.")
     return min(limit, quantile(critical_size, 1e-10, upper=True))
+
+
+def check_exponent(m: Quantity) -> None:
+    """Refuse a growth exponent that no metal has."""
+    if quantile(m, 1e-6) < LOWEST_EXPONENT or quantile(m, 1e-6, upper=True) > HIGHEST_EXPONENT:
+        raise InputError(f"m must stay from {LOWEST_EXPONENT:g} to {HIGHEST_EXPONENT:g}. For steel it is near 3.")
 
 
 def check_dependence(dependence: Sequence[Dependence], variables: Mapping[str, Quantity]) -> None:

@@ -10,16 +10,18 @@ import numpy as np
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.numbers import TINY, Array
-from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of, quantile
-from ot_fatigue.damage.checks import check_dependence, largest_size
+from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of
+from ot_fatigue.damage.checks import check_dependence, check_exponent, largest_size
 from ot_fatigue.damage.geometry import Geometry
 from ot_fatigue.damage.protocol import Values
 from ot_fatigue.damage.resistance import SMALLEST_SIZE, Resistance
+from ot_fatigue.damage.tabulated import Tabulated
+from ot_fatigue.damage.units import check_growth_units
 from ot_fatigue.loading.history import Loading
 
 
 @dataclass(frozen=True, eq=False)
-class ParisLaw:
+class ParisLaw(Tabulated):
     """da/dN = C (S Y(a) sqrt(pi a))^m, from the initial size until the crack is critical."""
 
     m: Quantity
@@ -35,10 +37,12 @@ class ParisLaw:
     def __post_init__(self) -> None:
         for name, quantity in self.variables().items():
             check_positive(name, quantity)
-        if quantile(self.m, 1e-6) < LOWEST_EXPONENT or quantile(self.m, 1e-6, upper=True) > HIGHEST_EXPONENT:
-            raise InputError(f"m must stay from {LOWEST_EXPONENT:g} to {HIGHEST_EXPONENT:g}. For steel it is near 3.")
+        check_exponent(self.m)
+        if getattr(self.geometry, "needs_stepping", False):
+            raise InputError("this crack's shape is random or changes as it grows. Use CrackGrowth for ParisLaw.")
         check_dependence(self.dependence, self.variables())
         self._resistance  # noqa: B018 (tabulating checks the geometry)
+        check_growth_units(self.C, self.m)
 
     @cached_property
     def _largest(self) -> float:

@@ -62,3 +62,31 @@ class Separable(Reversible, Protocol):
 
     def rate_powers(self) -> Mapping[str, float] | None:
         """The rate as a product of powers of variables, in which the power of "stress" is m. None if m is random."""
+
+
+@runtime_checkable
+class Guided(DamageModel, Protocol):
+    """Has margins for the search of design points, where its own has steps or corners."""
+
+    def guides(self, values: Values, loading: Loading, start: float, time: float) -> list[Array]:
+        """A smooth margin for each way of failing. Their zeros may miss the true ones by the rounding of a corner."""
+
+
+@runtime_checkable
+class Elongated(CrackModel, Protocol):
+    """May have a length that grows apart from its size, which is then its depth."""
+
+    @property
+    def longest(self) -> float | None:
+        """A length in mm that it cannot pass; None if it has no length of its own."""
+
+    def length(self, values: Values, loading: Loading, start: float, time: float) -> Array:
+        """From tip to tip, in mm. It stays finite, and goes on rising past failure."""
+
+
+@runtime_checkable
+class Multiplicative(Graded, Protocol):
+    """Has a margin that is linear in some variables' logarithms, which gives lognormal ones a closed form."""
+
+    def power_variables(self) -> Sequence[str]:
+        """Their names, with "stress" and "volume" where those are among them."""

@@ -1,6 +1,5 @@
 """What happens in a bridge's life. Each kind of event holds its own likelihood, or its own effect on a member."""
 
-import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +10,8 @@ import numpy as np
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import Array, Mask, bridge_age, not_negative, positive
 from ot_fatigue.core.variables import Quantity, check_positive, quantile
-from ot_fatigue.damage.protocol import CrackModel, DamageModel
+from ot_fatigue.damage.changes import changeable
+from ot_fatigue.damage.protocol import CrackModel, DamageModel, Elongated
 from ot_fatigue.evidence.technique import Technique
 
 
@@ -91,6 +91,11 @@ class Observation(Event):
         """The name and declaration of the event's own variable."""
         return None
 
+    @property
+    def sees_length(self) -> bool:
+        """Whether it is of a surface crack's length, and not of its size."""
+        return False
+
     @abstractmethod
     def log_likelihood(self, crack: CrackState, noise: Noise) -> Array:
         """The logarithm of the probability, or density, of this observation."""
@@ -120,8 +125,23 @@ class Inspection(Observation):
         if not isinstance(self.technique, Technique):
             raise InputError(f"technique must be a Technique, not {self.technique!r}.")
 
+    @property
+    def sees_length(self) -> bool:
+        return self.technique.sees == "length"
+
     def apply(self, timeline: Timeline) -> None:
         _need_crack(self, timeline)
+        if _longest(timeline.damage) is not None:
+            if self.technique.sees is None:
+                raise InputError(
+                    "this crack's depth and length both grow, so the technique must say which it sees. "
+                    'Add sees = "depth" or sees = "length" to it.'
+                )
+        elif self.sees_length:
+            raise InputError(
+                'the technique has sees = "length", but this crack has one size only. Give the technique\'s sizes '
+                'as that size and leave `sees` out, or use a surface crack with grows = "both".'
+            )
         timeline.observe(self)
 
 
@@ -186,6 +206,10 @@ class Measured(Inspection):
 
     def apply(self, timeline: Timeline) -> None:
         super().apply(timeline)
+        if self.sees_length:
+            if self.size >= (longest := _longest(timeline.damage) or 0.0):
+                raise InputError(f"the measured length, {self.size:g} mm, must be below {longest:g} mm. Check it.")
+            return
         critical = quantile(timeline.damage.variables()["critical_size"], 1e-3, upper=True)
         if self.size >= critical:
             raise InputError(
@@ -216,11 +240,13 @@ class Repair(Event):
     def apply(self, timeline: Timeline) -> None:
         _need_crack(self, timeline)
         damage: Any = timeline.damage
-        fields = [f.name for f in dataclasses.fields(damage)]
+        fields = changeable(damage)
         for key in self.crack:
             if key not in fields:
                 raise unknown("crack key", key, fields)
-        timeline.renew(self.time, {**self.crack, "initial_size": self.size})
+        # The new crack is there at once, unless a replacement says that it must first form.
+        formed = {"initiation": None} if getattr(damage, "initiation", None) else {}
+        timeline.renew(self.time, {**formed, **self.crack, "initial_size": self.size})
 
 
 @dataclass(frozen=True, eq=False)
@@ -237,6 +263,10 @@ class StressChange(Event):
 
     def apply(self, timeline: Timeline) -> None:
         timeline.change_stress(self.time, float(self.factor))
+
+
+def _longest(damage: DamageModel) -> float | None:
+    return damage.longest if hasattr(damage, "longest") and isinstance(damage, Elongated) else None
 
 
 def _need_crack(event: Event, timeline: Timeline) -> None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import openturns as ot
@@ -60,8 +61,12 @@ class Technique:
     """A detection curve, in place of `detectable_size`."""
     sizing_error: Quantity | None = None
     """The true size less the reading, in mm."""
+    sees: Literal["depth", "length"] | None = None
+    """What its sizes are of, for a surface crack whose depth and length both grow. A length is from tip to tip."""
 
     def __post_init__(self) -> None:
+        if self.sees not in (None, "depth", "length"):
+            raise InputError(f'sees must be "depth" or "length", not {self.sees!r}.')
         if self.detectable_size is not None and self.pod is not None:
             raise InputError("give detectable_size or pod, not both.")
         if self.pod is not None and not hasattr(self.pod, "detectable_size"):

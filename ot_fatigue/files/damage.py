@@ -1,36 +1,49 @@
 """The keys that choose a damage model: a study's, and those that a group or a member changes."""
 
-from typing import ClassVar
-
-from ot_fatigue.core.errors import located
+from ot_fatigue.core.errors import InputError, located
+from ot_fatigue.damage.miner import MinerRule
 from ot_fatigue.damage.protocol import DamageModel
 from ot_fatigue.files.crack import CrackTable
 from ot_fatigue.files.schema import Table
-
-NO_SN = "Describe the detail by crack growth, in [crack]."
+from ot_fatigue.files.sn import SNTable
 
 
 class DamageKeys(Table):
     """At the top level of a study."""
 
-    reserved: ClassVar = {"sn": NO_SN}
-
-    crack: CrackTable
+    crack: CrackTable | None = None
+    sn: SNTable | None = None
 
     def damage(self) -> DamageModel:
         """The bridge's damage model."""
-        with located("[crack]"):
-            return self.crack.build()
+        if self.crack is not None and self.sn is not None:
+            raise InputError("give [crack] or [sn], not both. A member or a group may have the other as its own.")
+        if (table := self.crack or self.sn) is None:
+            raise InputError('the key "crack" is missing. Add [crack] for crack growth, or [sn] for an S-N curve.')
+        with located("[crack]" if self.crack else "[sn]"):
+            return table.build()
 
 
 class OverrideKeys(Table):
     """In a group or a member."""
 
-    reserved: ClassVar = {"sn": NO_SN}
-
     crack: CrackTable | None = None
+    sn: SNTable | None = None
 
     def override(self, inherited: DamageModel) -> DamageModel | None:
-        """The inherited model with these keys changed; None if there are none."""
+        """The inherited model with these keys changed; None if there are none. The other kind is given whole."""
+        if self.crack is not None and self.sn is not None:
+            raise InputError("give crack or sn, not both.")
+        if self.sn is not None:
+            if isinstance(inherited, MinerRule):
+                with located("sn"):
+                    return self.sn.override(inherited)
+            with located("sn, which inherits nothing from [crack]"):
+                return self.sn.build()
+        if self.crack is None:
+            return None
+        if isinstance(inherited, MinerRule):
+            with located("crack, which inherits nothing from [sn]"):
+                return self.crack.build()
         with located("crack"):
-            return None if self.crack is None else self.crack.override(inherited)
+            return self.crack.override(inherited)

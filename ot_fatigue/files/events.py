@@ -9,6 +9,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.evidence.events import Detected, Event, Measured, NoDetection, Repair, StressChange, Survived
+from ot_fatigue.evidence.presets import preset_pod
 from ot_fatigue.evidence.technique import LogLogisticPod, Technique
 from ot_fatigue.files.crack import CrackTable
 from ot_fatigue.files.schema import Table, Time, age_at, built
@@ -27,12 +28,22 @@ class PodTable(Table):
         return LogLogisticPod(self.alpha, self.beta, self.correlation)
 
 
+class PresetTable(Table):
+    kind: Literal["preset"]
+    name: str
+    correlation: float = 0.0
+
+    def build(self) -> LogLogisticPod:
+        return preset_pod(self.name, self.correlation)
+
+
 class TechniqueTable(Table):
     """What an inspection can see, and how well it measures."""
 
     detectable_size: QuantityField = None
-    pod: Annotated[Any, built(PodTable)] = None
+    pod: Annotated[Any, built(Annotated[PodTable | PresetTable, Field(discriminator="kind")])] = None
     sizing_error: QuantityField = None
+    sees: Literal["depth", "length"] | None = None
 
     def build(self) -> Technique:
         return Technique(**self.given())
@@ -51,7 +62,9 @@ class RepairTable(Table):
 
     @property
     def changes(self) -> dict[str, Any]:
-        return self.crack.given() if self.crack else {}
+        if self.crack is None:
+            return {}
+        return self.crack.fields | ({"rate": process.rate} if (process := self.crack.gamma_process) else {})
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Protocol, cast
 import numpy as np
 
 from ot_fatigue.core.numbers import Array, Mask
-from ot_fatigue.damage.protocol import CrackModel, DamageModel, Graded, Values
+from ot_fatigue.damage.protocol import CrackModel, DamageModel, Elongated, Graded, Guided, Values
 from ot_fatigue.evidence.events import Observation
 from ot_fatigue.loading.history import NEVER, Loading
 from ot_fatigue.reliability.member import Member, StressResponse
@@ -89,6 +89,18 @@ class Crack:
         """Its size in mm."""
         return cast(CrackModel, self.damage).size(values, self.detail.loading, self.start, time)
 
+    def seen(self, values: Values, sighting: Sighting) -> Array:
+        """The dimension in mm that an inspection sees of it."""
+        if sighting.event.sees_length:
+            return cast(Elongated, self.damage).length(values, self.detail.loading, self.start, sighting.time)
+        return self.size(values, sighting.time)
+
+    def guides(self, values: Values, time: float) -> list[Array]:
+        """Margins for a search, one for each way in which it can fail."""
+        if self._guided:
+            return cast(Guided, self.damage).guides(values, self.detail.loading, self.start, min(time, self.end))
+        return [self.margin(values, time)]
+
     def margin(self, values: Values, time: float) -> Array:
         """At or below zero where it has failed by `time` and before its repair: Eq. 6 and 20, in logarithms."""
         time = min(time, self.end)
@@ -100,18 +112,22 @@ class Crack:
     def _graded(self) -> bool:
         return isinstance(self.damage, Graded)
 
+    @cached_property
+    def _guided(self) -> bool:
+        return isinstance(self.damage, Guided)
+
 
 class State:
-    """A sample of one crack at one time."""
+    """A sample of one crack, as one observation meets it."""
 
-    def __init__(self, crack: Crack, values: Values, time: float, failure_time: Array) -> None:
-        self._crack, self._values, self._time = crack, values, time
-        self.failed: Mask = failure_time <= time
+    def __init__(self, crack: Crack, values: Values, sighting: Sighting, failure_time: Array) -> None:
+        self._crack, self._values, self._sighting = crack, values, sighting
+        self.failed: Mask = failure_time <= sighting.time
 
     @cached_property
     def size(self) -> Array:
         """In mm."""
-        return self._crack.size(self._values, self._time)
+        return self._crack.seen(self._values, self._sighting)
 
 
 @dataclass(eq=False)

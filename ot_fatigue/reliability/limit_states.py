@@ -87,11 +87,14 @@ def _failure(details: Sequence[Detail], time: float, sample: Sample) -> Array:
 def _detection(crack: Crack, sighting: Sighting, sample: Sample) -> Array:
     values = crack.values(sample)
     # A failed member is found however large the detectable size.
+    if sighting.event.sees_length:
+        excess = crack.seen(values, sighting) - _noise(sighting, sample)
+        return np.where(crack.failure_time(values) <= sighting.time, np.abs(excess), excess)
     return crack.size(values, sighting.time) - np.minimum(_noise(sighting, sample), values["critical_size"])
 
 
 def _measurement(crack: Crack, sighting: Sighting, sample: Sample) -> Array:
-    size = crack.size(crack.values(sample), sighting.time)
+    size = crack.seen(crack.values(sample), sighting)
     return size - cast(Measured, sighting.event).size - _noise(sighting, sample)
 
 

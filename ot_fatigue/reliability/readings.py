@@ -31,9 +31,7 @@ class Readings:
 
     def errors(self, sample: Sample) -> Array:
         """The sizing errors that the readings imply, one a row."""
-        errors = [
-            crack.size(crack.values(sample), s.time) - cast(Measured, s.event).size for crack, s in self._readings
-        ]
+        errors = [crack.seen(crack.values(sample), s) - cast(Measured, s.event).size for crack, s in self._readings]
         return np.array(np.broadcast_arrays(*errors))
 
     def log_density(self, errors: Array) -> Array:

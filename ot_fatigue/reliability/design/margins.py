@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import cast
 
 import numpy as np
@@ -61,7 +61,7 @@ class Reading(Margin):
         super().__init__(space, self._gap, [*crack.variables, self.error])
 
     def _gap(self, points: Points) -> Array:
-        size = self.crack.size(self.crack.values(points), self.sighting.time)
+        size = self.crack.seen(self.crack.values(points), self.sighting)
         return np.arcsinh(size / self._unit) - np.arcsinh((self.size + points[self.error]) / self._unit)
 
     def millimetres(self, point: Array) -> float:
@@ -87,11 +87,28 @@ class Tangent:
 
 def failure(space: Space, crack: Crack, time: float, sign: float = 1.0) -> Margin:
     """That the crack has failed by `time` or, with a sign of -1, that it has not."""
-    return Margin(space, lambda points: sign * crack.margin(crack.values(points), time), crack.variables)
+
+    def ways(points: Points) -> list[Array]:
+        return crack.guides(crack.values(points), time)
+
+    @cache
+    def slopes(count: int) -> list[float]:
+        """In standard deviations, ways of failing compare; and one that nothing moves is never the nearest."""
+        origin = np.zeros(space.dimension)
+        each = [Margin(space, partial(lambda k, points: ways(points)[k], k), crack.variables) for k in range(count)]
+        return [max(float(np.linalg.norm(margin.linearise(origin)[1])), 1e-6) for margin in each]
+
+    def margin(points: Points) -> Array:
+        first, *others = every = ways(points)
+        if not others:
+            return sign * first
+        return sign * np.min([way / slope for way, slope in zip(every, slopes(len(every)), strict=True)], axis=0)
+
+    return Margin(space, margin, crack.variables)
 
 
 def _detection(space: Space, crack: Crack, sighting: Sighting, points: Points) -> Array:
-    size, noise = crack.size(crack.values(points), sighting.time), sighting.noise
+    size, noise = crack.seen(crack.values(points), sighting), sighting.noise
     if isinstance(noise, float):
         excess = np.log(size / noise)
     elif space.marginals[variable := cast(int, noise)].continuous:

@@ -74,7 +74,7 @@ class Chart:
             crack, marginal = swap.reading.crack, self._space.marginals[swap.initial_size]
             steps = np.array([[0.0], [_STEP * self._space.own_weight(swap.initial_size)]])
             values = {**crack.values(points), "initial_size": marginal.value(scores[swap.initial_size] + steps)}
-            errors = crack.size(values, swap.reading.sighting.time) - swap.reading.size
+            errors = crack.seen(values, swap.reading.sighting) - swap.reading.size
             here, beside = self._posterior.conditional(swap.reading.error, coordinates).residual(errors)
             charted[swap.row] = here
             log_jacobian += np.log(np.maximum((beside - here) / _STEP, TINY))

@@ -63,7 +63,7 @@ class Posterior:
             for crack in detail.cracks:
                 values = crack.values(points)
                 failures.append(crack.failure_time(values))
-                seen += [(s, State(crack, values, s.time, failures[-1])) for s in crack.sightings]
+                seen += [(s, State(crack, values, s, failures[-1])) for s in crack.sightings]
             times[row] = detail.first_failure(failures)
         total = np.zeros(sample.shape[1])
         # In the variables' order, since under a negative correlation each sizing error follows the earlier ones.

@@ -1,0 +1,101 @@
+"""What each class of cycles counts for, given the dead load, the share of compression that counts and a cut-off."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ot_fatigue.core.errors import InputError
+from ot_fatigue.core.numbers import Array, finite, not_negative
+from ot_fatigue.core.variables import Quantity, check_quantity, quantile
+from ot_fatigue.damage.compiled import Record, kernel
+from ot_fatigue.damage.protocol import Values
+from ot_fatigue.damage.stages import Stages
+
+RANGE, RATIO, WEIGHT, BASE, POWER, SECOND_POWER = range(6)
+"""The rows of a workspace: the range that counts before any factor, the stress ratio, the cycles in a unit of the
+clock, and a range with its two powers."""
+
+FIELDS = ("stress", "volume", "dead_load", "compression", "cut_off", "rounding", "m", "second_m", "start", "stop")
+ROUNDING = 0.02
+"""For a search, a cut-off is spread over about this fraction of the stress."""
+
+
+def check_counting(dead_load: Quantity, compression: float, cut_off: float | None) -> None:
+    """Refuse a dead load, a share of compression or a cut-off that cannot be."""
+    check_quantity("dead_load", dead_load)
+    if abs(median := quantile(dead_load, 0.5)) > 2000:
+        raise InputError(f"dead_load is a stress in MPa, with tension positive, not {median:g}.")
+    if not 0 <= finite("compression", compression) <= 1:
+        raise InputError(f"compression is the share that counts, from 0 to 1, not {compression:g}. For 60% write 0.6.")
+    if cut_off is not None and not_negative("cut_off", cut_off) > 1000:
+        raise InputError(f"cut_off is a stress range in MPa, not {cut_off:g}.")
+
+
+def counting(model: Any, values: Values, *, rounded: bool) -> Mapping[str, Array | float]:
+    """The columns that `count_cycles` reads. A cut-off needs rounding only where the stress can move across it."""
+    moves = np.ndim(values["stress"]) or np.ndim(values["dead_load"])
+    return {
+        "stress": np.clip(values["stress"], 1e-12, 1e12),
+        "volume": np.maximum(values["volume"], 0.0),
+        "dead_load": values["dead_load"],
+        "compression": model.compression,
+        "cut_off": model.cut_off or 0.0,
+        "rounding": ROUNDING if rounded and moves else 0.0,
+    }
+
+
+def workspace(stages: Stages) -> Array:
+    """Room for a kernel's figures on each class."""
+    return np.full((SECOND_POWER + 1, len(stages.ranges)), -1.0)
+
+
+@kernel
+def counted_range(full: Any, lowest: Any, compression: float) -> Any:
+    """A range with only a share of its part below zero."""
+    return full - (1 - compression) * np.minimum(np.maximum(-lowest, 0.0), full)
+
+
+@kernel
+def count_cycles(stages: Stages, stage: int, point: Record, work: Array) -> float:
+    """Fill in the ranges, ratios and weights of one stage, and give the factor on its ranges."""
+    scale = point["stress"] * stages.factors[stage]
+    dead_load = point["dead_load"] * stages.wastage[stage] / scale
+    for i in range(len(stages.ranges)):
+        full = stages.ranges[i]
+        lowest = dead_load + stages.means[i] - full / 2
+        counted = counted_range(full, lowest, point["compression"])
+        weight = stages.counts[stage, i] * point["volume"] if counted > 0 else 0.0
+        if weight > 0 and point["cut_off"] > 0:
+            if point["rounding"] > 0:
+                weight /= 1 + math.exp(min(math.log(point["cut_off"] / (scale * counted)) / point["rounding"], 200.0))
+            elif scale * counted < point["cut_off"] * (1 - 1e-12):
+                weight = 0.0
+        work[RANGE, i], work[WEIGHT, i] = counted, weight
+        work[RATIO, i] = lowest / (lowest + full) if lowest > 0 else 0.0
+    return scale
+
+
+@kernel
+def raise_range(work: Array, i: int, base: float, point: Record) -> None:
+    """Give a class its two powers, unless it has them from the last point or stage."""
+    if work[BASE, i] != base:
+        work[BASE, i], work[POWER, i], work[SECOND_POWER, i] = base, base ** point["m"], base ** point["second_m"]
+
+
+@kernel
+def forget_powers(points: Record, k: int, work: Array) -> None:
+    """Needed where a point's exponents are not those of the point before."""
+    if k and (points[k]["m"] != points[k - 1]["m"] or points[k]["second_m"] != points[k - 1]["second_m"]):
+        for i in range(work.shape[1]):
+            work[BASE, i] = -1.0
+
+
+@kernel
+def stage_at(stages: Stages, clock: float) -> int:
+    """The stage that runs just after this clock; past the last, their number."""
+    stage = 0
+    while stage < len(stages.ends) and stages.ends[stage] <= clock * (1 + 1e-14):
+        stage += 1
+    return stage

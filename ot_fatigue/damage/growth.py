@@ -1,0 +1,267 @@
+"""Crack growth by any law, from initiation to fracture (Imam and Kaliyaperumal, section 2)."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ot_fatigue.core.errors import FatigueWarning, InputError
+from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
+from ot_fatigue.core.numbers import TINY, Array
+from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of, quantile
+from ot_fatigue.damage.checks import check_dependence, check_exponent, largest_size
+from ot_fatigue.damage.cycles import check_counting, counting
+from ot_fatigue.damage.fracture import DiagramPath, Fracture, check_toughness
+from ot_fatigue.damage.geometry import Geometry, evaluate
+from ot_fatigue.damage.initiation import Initiation
+from ot_fatigue.damage.laws import Forman, NearThreshold, OwnLaw, Walker
+from ot_fatigue.damage.march import Grown, Shape, march
+from ot_fatigue.damage.protocol import Values
+from ot_fatigue.damage.resistance import SMALLEST_SIZE
+from ot_fatigue.damage.stages import Stages, age_at, clock_at, stages_of
+from ot_fatigue.damage.summation import sum_damage
+from ot_fatigue.damage.surface import DEEPEST, LONGEST, SurfaceCrack
+from ot_fatigue.damage.tabulated import Tabulated
+from ot_fatigue.damage.units import check_growth_units
+from ot_fatigue.loading.history import Loading
+
+_KNOTS = 12_000
+_CORNER = 0.1
+"""In the logarithm of life: the radius to which a guide rounds the corner where cracks stop growing at all."""
+_NO_FRACTURE = dict.fromkeys(("toughness", "yield_stress", "residual_stress", "collapse"), 0.0)
+_PARTS = {
+    "near_threshold": (NearThreshold,),
+    "law": (Walker, Forman, OwnLaw),
+    "initiation": (Initiation,),
+    "fracture": (Fracture,),
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CrackGrowth(Tabulated):
+    """A crack that fails by its size or by fracture, whichever comes first. With no options it is `ParisLaw`.
+
+    A variable inside a part is named with a dot, as in "fracture.toughness".
+    """
+
+    m: Quantity | None = None
+    """A user's own law has none."""
+    C: Quantity
+    """In mm per cycle, with the stress intensity range in MPa sqrt(mm)."""
+    initial_size: Quantity
+    """In mm."""
+    critical_size: Quantity
+    """In mm."""
+    geometry: Geometry
+    dependence: Sequence[Dependence] = ()
+    threshold: Quantity | None = None
+    """In MPa sqrt(mm). A cycle whose stress intensity range is no larger grows nothing."""
+    near_threshold: NearThreshold | None = None
+    law: Walker | Forman | OwnLaw | None = None
+    """In place of the Paris law."""
+    cut_off: float | None = None
+    """In MPa. A smaller stress range, after every factor on it, neither starts nor grows a crack."""
+    dead_load: Quantity = 0.0
+    """In MPa, tension positive."""
+    compression: float = 1.0
+    """The share of a range's compressive part that counts."""
+    initiation: Initiation | None = None
+    fracture: Fracture | None = None
+
+    def __post_init__(self) -> None:
+        for name, kinds in _PARTS.items():
+            if (part := getattr(self, name)) is not None and not isinstance(part, kinds):
+                raise InputError(f"{name} must be {' or '.join(kind.__name__ for kind in kinds)}, not {part!r}.")
+        for name in ("C", "initial_size", "critical_size"):
+            check_positive(name, getattr(self, name))
+        self._check_law()
+        check_counting(self.dead_load, self.compression, self.cut_off)
+        check_dependence(self.dependence, self.variables())
+        self._shape  # noqa: B018 (tabulating checks the geometry)
+        if self.fracture and self.fracture.yield_stress is not None and not hasattr(self.geometry, "reference_stress"):
+            _warn(
+                "this geometry does not say how much of the section a crack takes, so the assessment diagram uses the "
+                "gross stress and may miss plastic collapse. Choose a geometry with a width, or a small critical_size."
+            )
+
+    def _check_law(self) -> None:
+        if isinstance(self.law, OwnLaw):
+            if self.m is not None or self.near_threshold is not None:
+                raise InputError("your own law is C times its formula, and has no m or near_threshold. Leave them out.")
+        elif self.m is None:
+            raise InputError('the key "m" is missing. Add it.')
+        else:
+            check_positive("m", self.m)
+            check_exponent(self.m)
+            if isinstance(self.law, Forman):
+                check_toughness(self.law.toughness)
+            else:
+                check_growth_units(self.C, self.m)
+            if self.near_threshold and quantile(self.near_threshold.m, 0.5) < quantile(self.m, 0.5):
+                raise InputError("near_threshold is the steeper stage, so its m must be the larger. Swap the stages.")
+        if self.threshold is not None and constant_of(self.threshold) != 0:
+            check_positive("threshold", self.threshold)
+            if (median := quantile(self.threshold, 0.5)) < 20:
+                _warn(f"threshold is in MPa sqrt(mm). If {median:g} is in MPa sqrt(m), write {median * 1000**0.5:.3g}.")
+
+    def variables(self) -> Mapping[str, Quantity]:
+        names = ("C", "m", "initial_size", "critical_size", "threshold", "dead_load")
+        variables = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        if self.near_threshold:
+            variables |= {"near_threshold.C": self.near_threshold.C, "near_threshold.m": self.near_threshold.m}
+        if isinstance(self.law, Forman):
+            variables["law.toughness"] = self.law.toughness
+        if self._surface:
+            variables["geometry.aspect_ratio"] = self._surface.aspect_ratio
+        if self.initiation:
+            variables["initiation.K"] = self.initiation.K
+        if self.fracture:
+            variables |= {f"fracture.{name}": value for name, value in self.fracture.variables().items()}
+        return variables
+
+    def failure_time(self, values: Values, loading: Loading, start: float) -> Array:
+        stages, clock = self._stages(loading), clock_at(loading, start)
+        grown = self._march(values, stages, self._initiation(values, stages, clock)[1], math.inf)
+        time = age_at(loading, grown.clock, start)
+        return time if self.initiation else np.where(grown.initial_excess >= 0, start, time)
+
+    def size(self, values: Values, loading: Loading, start: float, time: float) -> Array:
+        """Until it has formed, a crack has the share of its initial size that its initiation has run."""
+        grown, factor = self._at(values, loading, start, time)
+        both = self._critical(values), grown.depth
+        return factor * np.where(np.isfinite(grown.clock), np.maximum(*both), np.minimum(*both))
+
+    @property
+    def longest(self) -> float | None:
+        """The length at which a crack that grows both ways has failed."""
+        return LONGEST * self._surface.width if self._surface and self._surface.grows == "both" else None
+
+    def length(self, values: Values, loading: Loading, start: float, time: float) -> Array:
+        """Along the surface, from tip to tip, in mm."""
+        grown, factor = self._at(values, loading, start, time)
+        return 2 * factor * grown.half_length
+
+    def margin(self, values: Values, loading: Loading, start: float, time: float) -> Array:
+        """Close to the logarithm of the life over the time."""
+        life, arrest, _ = self._margins(values, loading, start, time, rounded=False)
+        size = np.abs(np.maximum(life, arrest))
+        return np.where(self.failure_time(values, loading, start) <= time, -size, np.maximum(size, TINY))
+
+    def guides(self, values: Values, loading: Loading, start: float, time: float) -> list[Array]:
+        life, arrest, standing = self._margins(values, loading, start, time, rounded=True)
+        growth = _CORNER * np.logaddexp(life / _CORNER, arrest / _CORNER)
+        brittle = (self.fracture or isinstance(self.law, Forman)) and not self.initiation
+        return [growth, standing] if brittle else [growth]
+
+    def diagram_path(self, values: Values, loading: Loading, count: int = 200) -> DiagramPath:
+        """One crack's way across the assessment diagram."""
+        if self.fracture is None or self.fracture.yield_stress is None:
+            raise InputError("there is no assessment diagram. Add `fracture`, with a yield_stress, to the crack.")
+        stages = self._stages(loading)
+        formed = self._initiation(values, stages, 0.0)[1]
+        sizes = np.geomspace(values["initial_size"], self._critical(values), count)
+        grown = self._march({**values, "critical_size": sizes}, stages, formed, math.inf)
+        collapse, fails = float(self._fracture(values)["collapse"]), bool(np.isfinite(grown.clock[-1]))
+        return DiagramPath(grown.depth, grown.load_ratio, grown.fracture_ratio, collapse, fails)
+
+    def _margins(
+        self, values: Values, loading: Loading, start: float, time: float, *, rounded: bool
+    ) -> tuple[Array, Array, Array]:
+        """It has failed where its life and its arrest are both at or below zero, or where the initial crack's is."""
+        stages, first, asked = self._stages(loading), clock_at(loading, start), clock_at(loading, time)
+        # What comes after the time that is asked about must not count, so the stage that runs then goes on for ever.
+        count = min(int(np.searchsorted(stages.ends, asked * (1 - 1e-14))) + 1, len(stages.ends))
+        stages = stages._replace(ends=np.append(stages.ends[: max(count - 1, 0)], [math.inf] * bool(count)))
+        formed = self._initiation(values, stages, first, rounded)[1]
+        grown = self._march(values, stages, formed, math.inf, asked=max(asked, TINY), rounded=rounded)
+        with np.errstate(over="ignore"):
+            ratio = np.minimum((grown.clock - first) / max(asked - first, 1e-30), 1e200)
+        life = np.arcsinh(500 * ratio) - math.asinh(500) - 30 * grown.excess * (ratio <= 1)
+        return life, 3 * grown.arrest, -grown.initial_excess
+
+    def _at(self, values: Values, loading: Loading, start: float, time: float) -> tuple[Grown, Array]:
+        """The crack at `time`, and the factor on its sizes: below 1 before it has formed, and above 1 past failure."""
+        stages, first, now = self._stages(loading), clock_at(loading, start), clock_at(loading, time)
+        share, formed = self._initiation(values, stages, first, stop=now)
+        grown = self._march(values, stages, formed, now)
+        failure = np.where(np.isfinite(formed), grown.clock, math.inf)
+        overrun = np.maximum(now - failure, 0.0) / max(now - first, TINY)
+        return grown._replace(clock=failure), np.maximum(share, 1e-12) * (1 + overrun)
+
+    def _initiation(
+        self, values: Values, stages: Stages, clock: float, rounded: bool = False, stop: float = math.inf
+    ) -> tuple[Array | float, Array | float]:
+        """The share of the initiation that has run by `stop`, and the clock at its end."""
+        if self.initiation is None:
+            return 1.0, clock
+        capacity, m = np.maximum(values["initiation.K"], TINY), self.initiation.m
+        columns = {"m": m, "second_m": m, "knee": 0.0, "capacity": capacity, "start": clock, "stop": stop}
+        total, formed = sum_damage(stages, {**counting(self, values, rounded=rounded), **columns})
+        return np.minimum(total, capacity) / capacity, formed
+
+    def _march(
+        self, values: Values, stages: Stages, start: Any, stop: float, *, asked: float = 0.0, rounded: bool = False
+    ) -> Grown:
+        columns = {
+            **counting(self, values, rounded=rounded),
+            **self._fracture(values),
+            "m": np.clip(values.get("m", 1.0), LOWEST_EXPONENT, HIGHEST_EXPONENT),
+            "C": np.maximum(values["C"], 0.0),
+            "second_m": np.clip(values.get("near_threshold.m", 1.0), LOWEST_EXPONENT, HIGHEST_EXPONENT),
+            "second_C": np.maximum(values["near_threshold.C"], 1e-200) if self.near_threshold else 0.0,
+            "threshold": np.maximum(values.get("threshold", 0.0), 0.0),
+            "gamma": self.law.gamma if isinstance(self.law, Walker) else 1.0,
+            "forman": np.maximum(values["law.toughness"], 1e-6) if isinstance(self.law, Forman) else 0.0,
+            "initial_size": np.maximum(values["initial_size"], SMALLEST_SIZE),
+            "aspect_ratio": np.clip(values.get("geometry.aspect_ratio", 1.0), 1e-6, DEEPEST),
+            "critical_size": self._critical(values),
+        }
+        return march(stages, self._shape, {**columns, "start": start, "stop": stop, "asked": asked})
+
+    def _fracture(self, values: Values) -> Values:
+        if self.fracture is None:
+            return _NO_FRACTURE
+        return self.fracture.columns({key.removeprefix("fracture."): value for key, value in values.items()})
+
+    def _critical(self, values: Values) -> Array:
+        return np.clip(values["critical_size"], SMALLEST_SIZE, self._largest)
+
+    def _stages(self, loading: Loading) -> Stages:
+        return stages_of(loading, with_means=self.law is not None or self.compression < 1)
+
+    @property
+    def _surface(self) -> SurfaceCrack | None:
+        """The geometry, if it cannot be tabulated against the depth."""
+        return self.geometry if isinstance(self.geometry, SurfaceCrack) and self.geometry.needs_stepping else None
+
+    @cached_property
+    def _largest(self) -> float:
+        return largest_size(self.critical_size, self.geometry)
+
+    @cached_property
+    def _shape(self) -> Shape:
+        law = self.law.table if isinstance(self.law, OwnLaw) else np.zeros((0, 0))
+        logarithms = np.linspace(math.log(SMALLEST_SIZE), math.log(self._largest), _KNOTS)
+        grid = float(logarithms[0]), float(logarithms[1] - logarithms[0])
+        sizes = np.minimum(np.exp(logarithms), self._largest)
+        if self.longest and self._surface:
+            return Shape(np.zeros((0, 3)), *grid, self._surface.plate, True, law)
+        applied = evaluate(self.geometry, sizes)
+        if self._surface:
+            return Shape(np.zeros((0, 3)), *grid, self._surface.plate, False, law)
+        uniform, reference = applied, np.ones(_KNOTS)
+        if self.fracture and hasattr(self.geometry, "uniform"):
+            uniform = self.geometry.uniform(sizes)
+        if self.fracture and hasattr(self.geometry, "reference_stress"):
+            reference = self.geometry.reference_stress(sizes)
+        root = np.sqrt(np.pi * sizes)
+        table = np.column_stack([applied * root, uniform * root, reference])
+        return Shape(table, *grid, (0.0, 0.0, 0.0, 0.0, 0.0, 0.0), False, law)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, FatigueWarning, stacklevel=4)

@@ -1,0 +1,98 @@
+"""The closed-form index of a margin that is a sum of logarithms of lognormal variables (Adasooriya, Eq. 6)."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import cast
+
+import numpy as np
+from scipy.special import ndtr
+
+from ot_fatigue.core.errors import InputError
+from ot_fatigue.core.numbers import Array
+from ot_fatigue.damage.protocol import Multiplicative
+from ot_fatigue.reliability.design.multinormal import union
+from ot_fatigue.reliability.detail import Crack
+from ot_fatigue.reliability.estimate import Estimate, index_of, within_reach
+from ot_fatigue.reliability.lives import find_lives
+from ot_fatigue.reliability.model import FatigueModel
+from ot_fatigue.reliability.settings import Settings
+
+_FAR = 30.0
+
+
+def is_multiplicative(model: FatigueModel) -> bool:
+    """Whether every member's damage model offers this closed form."""
+    return all(isinstance(damage, Multiplicative) for damage in {id(c.damage): c.damage for c in model.cracks}.values())
+
+
+def lognormal(model: FatigueModel, settings: Settings, report: Callable[[float], None]) -> Estimate:
+    """Each member exactly, and unions of them by a multinormal integral. Raises `InputError` where it is not exact."""
+    _check(model)
+    space, structure = model.space, model.structure
+    medians = space.points(np.zeros((space.dimension, 1)))
+    values = [crack.values(medians) for crack in model.cracks]
+    slopes = np.array([_slopes(model, crack, settings.end) for crack in model.cracks]).reshape(len(values), -1)
+    deviations = np.linalg.norm(slopes, axis=1)
+    directions = -slopes / np.maximum(deviations, 1e-300)[:, None]
+
+    def own(time: float) -> Array:
+        if time <= 0:
+            return np.full(len(values), _FAR)
+        margins = np.array([np.ravel(crack.margin(v, time))[0] for crack, v in zip(model.cracks, values, strict=True)])
+        return np.where(margins == 0, -_FAR, np.clip(margins / np.maximum(deviations, 1e-12), -_FAR, _FAR))
+
+    @cache
+    def indices(time: float) -> Array:
+        now, before = own(time), own(time - 1)
+        curves = [_union(directions[rows], now[rows], before[rows]) for rows in map(list, structure.unions)]
+        return within_reach(np.array(curves).T)
+
+    beta, annual = np.stack([indices(time) for time in settings.ages.tolist()], axis=-1)
+    report(0.5)
+    lives = find_lives(lambda times: [indices(time)[int(settings.annual)] for time in times], model, settings)
+    estimate = Estimate(beta, annual, lives)
+    last = indices(float(lives[-1]) if np.isfinite(lives[-1]) else settings.end)
+    estimate.involvement = ndtr(-last[0, : len(structure.members)]) * structure.in_system
+    return estimate
+
+
+def _union(directions: Array, beta: Array, earlier: Array) -> tuple[float, float]:
+    if beta.min() <= -_FAR or not (near := beta < _FAR).any():
+        return (math.copysign(math.inf, beta.min()),) * 2
+    failed, intact, recent = union(directions[near], beta[near], earlier[near])
+    return float(index_of(failed, intact)), float(index_of(recent, intact))
+
+
+def _slopes(model: FatigueModel, crack: Crack, time: float) -> Array:
+    """Of the margin, in standard coordinates. It is linear, so a step of one standard deviation is exact."""
+    space, variables = model.space, crack.variables
+    scores = np.eye(len(variables), len(variables) + 1, 1)
+    sample = {i: space.marginals[i].value(row) for i, row in zip(variables, scores, strict=True)}
+    margins = np.broadcast_to(crack.margin(crack.values(sample), time), len(variables) + 1)
+    return (margins[1:] - margins[0]) @ space.matrix[variables] if variables else np.zeros(space.dimension)
+
+
+def _check(model: FatigueModel) -> None:
+    def refuse(reason: str) -> InputError:
+        return InputError(f'closed_form cannot solve this study: {reason}. Use method = "importance_sampling".')
+
+    space = model.space
+    if any(crack.sightings for crack in model.cracks):
+        raise refuse("it has evidence, such as `age`")
+    if model.structure.redundant or model.response is not None or space.copulas:
+        raise refuse("it has cut sets, a copula or an uncertain structural model")
+    for crack in model.cracks:
+        powers = cast(Multiplicative, crack.damage).power_variables()
+        loads = {"load_scale": "stress", "stress_factor": "stress", "traffic_volume": "volume"}
+        for role, slot in {**crack.slots, **crack.detail.slots}.items():
+            if not isinstance(slot, int):
+                continue
+            if loads.get(role, role) not in powers:
+                raise refuse(
+                    f"{space.names[slot]} is random, and the damage is no single power of it, "
+                    "as where it moves ranges across a knee or a cut-off"
+                )
+            distribution = space.marginals[slot].distribution
+            if "muLog" not in distribution.getParameterDescription() or list(distribution.getParameter())[2:] != [0]:
+                raise refuse(f"{space.names[slot]} is not lognormal")
