@@ -14,7 +14,10 @@ def run(
     path: StudyPath,
     method: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="importance_sampling, integration, form, sorm, monte_carlo, subset or msr."),
+        typer.Option(
+            metavar="NAME",
+            help="importance_sampling, integration, form, sorm, monte_carlo, subset, msr or closed_form.",
+        ),
     ] = None,
     scenario: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Solve only this scenario. May be repeated.")

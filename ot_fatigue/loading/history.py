@@ -1,7 +1,7 @@
 """A member's loading through the years."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -74,13 +74,6 @@ class Loading:
             fraction = (moment - before) / np.maximum(after - before, TINY)
             time = self._edges[period] + fraction * (self._edges[period + 1] - self._edges[period])
         return np.clip(time, 0.0, NEVER)
-
-    def shape(self, m: float) -> tuple[Hashable, float]:
-        """The history of the sum of n S^m as a shape and a size. Loadings of one shape differ by a factor alone."""
-        moments = self._moments(m)
-        size = float(moments[-1])
-        shape = np.log(np.maximum(moments / size, TINY)).round(9) if size else moments
-        return (self.starts.tobytes(), (shape + 0.0).tobytes()), size
 
     def spectrum_at(self, time: float) -> Spectrum:
         """A year's cycles at the traffic and stresses of this time."""

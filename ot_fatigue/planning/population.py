@@ -23,7 +23,7 @@ from ot_fatigue.reliability.detail import Crack, Sighting
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.noise import Conditional, Known
 from ot_fatigue.reliability.sampling.chart import Chart
-from ot_fatigue.reliability.sampling.importance import _recentred as recentred
+from ot_fatigue.reliability.sampling.importance import recentred as recentred
 from ot_fatigue.reliability.sampling.ladder import Ladder, joint_failures
 from ot_fatigue.reliability.sampling.mixture import Component, Mixture
 from ot_fatigue.reliability.sampling.posterior import Posterior

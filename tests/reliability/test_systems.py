@@ -76,17 +76,21 @@ def test_a_count_equals_its_details_listed_one_by_one():
     assert counted.beta == pytest.approx(listed.beta, abs=1e-9)
 
 
-def test_interpolating_between_loadings_matches_integrating_each_member():
+@pytest.mark.parametrize("eras", [False, True])
+def test_interpolating_between_loadings_matches_integrating_each_member(eras):
     """A member with a damage model of its own, though the same in every field, is integrated alone."""
     members = [member(f"M{k}", 24 + 0.1 * k) for k in range(30)]
     events = [otf.NoDetection(40, "all", otf.Technique(ot.Exponential(1.0)))]
+    if eras:
+        later = [otf.Era(member(stress=stress).spectrum, 30, growth=0.005) for stress in 26 + 2 * np.sin(range(30))]
+        members = [otf.Member(m.name, [otf.Era(m.spectrum, 0, 30), era]) for m, era in zip(members, later, strict=True)]
     apart = [dataclasses.replace(each, damage=dataclasses.replace(RANDOM_SIZE)) for each in members]
     first, second = (solve(otf.FatigueModel(ms, RANDOM_SIZE, events=events), [60, 100]) for ms in (members, apart))
     for one, other in [
         (first.system, second.system),
         *zip(first.members.values(), second.members.values(), strict=True),
     ]:
-        assert one.beta == pytest.approx(other.beta, abs=0.002)
+        assert one.beta + one.annual_beta == pytest.approx(other.beta + other.annual_beta, abs=0.002)
 
 
 def test_a_large_study_outside_integrations_reach_is_sampled_and_says_so():

@@ -1,7 +1,7 @@
 """A model summed over a grid of its factors, at a cost that is linear in its members."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +16,7 @@ from ot_fatigue.reliability.integration.sizes import check_size
 KEPT_BYTES = 5e8
 """Cohorts' tables beyond this much are built again when they are next needed."""
 BATCH_BYTES = 2e8
+SAFEST = 30.0
 IMPOSSIBLE = "the model finds this evidence all but impossible. Check the events, their units and the variables."
 
 
@@ -26,7 +27,7 @@ class Grid:
         """`grids` holds each factor's even nodes; `fineness` scales the resolution inside each cohort."""
         check_size(5 * math.prod(map(len, grids)))
         self._pieces, self._grids, self._fineness, self._tick = pieces, grids, fineness, tick
-        self._anchors = [anchor(pieces, cohort, fineness) for cohort in pieces.cohorts]
+        self._anchors = [anchor(np.array([pieces.pieces[k].shift for k in c.pieces]), fineness) for c in pieces.cohorts]
         self._kept: dict[int, Rates] = {}
         self._bytes = 0
         self._known: dict[float, Array] = {}
@@ -57,10 +58,7 @@ class Grid:
         parts = sparse.csc_array(
             (np.ones(len(entries)), entries.T), shape=(len(self._unions), len(self._pieces.pieces))
         )
-        self._counts = [
-            sparse.csr_array(parts[:, cohort.pieces] @ weights)
-            for cohort, (_, weights) in zip(self._pieces.cohorts, self._anchors, strict=True)
-        ]
+        self._parts = [sparse.csr_array(parts[:, cohort.pieces]) for cohort in self._pieces.cohorts]
         self._curves = len(curves)
 
     def _rates(self, cohort: int) -> Rates:
@@ -88,22 +86,38 @@ class Grid:
             self._known.update(zip(new[first : first + count], self._solve(new[first : first + count]), strict=True))
         return [self._known[time] for time in times]
 
+    def _failures(self, cohort: int, times: Array) -> Iterator[tuple[int, Array, sparse.csr_array]]:
+        """Tables of failure by each time, with the weights by which their rows add up to each piece's."""
+        clocks = [self._pieces.pieces[k].clock for k in self._pieces.cohorts[cohort].pieces]
+        elapsed = np.log(np.maximum([clock.since_last_event(times) for clock in clocks], 1e-12))
+        rates, by_shift = self._rates(cohort), self._anchors[cohort][1]
+        for row, (time, mark) in enumerate(zip(times.tolist(), clocks[0].at_last_event(times), strict=True)):
+            readings, by_reading = anchor(elapsed[:, row], self._fineness)
+            for reading, weights in zip(readings, by_reading.toarray().T, strict=True):
+                if (
+                    time >= 0
+                    and weights.any()
+                    and (failure := rates.failure(time, mark + math.exp(reading))) is not None
+                ):
+                    yield row, failure, by_shift if len(readings) == 1 else sparse.diags_array(weights) @ by_shift
+
     def _solve(self, times: list[float]) -> Array:
-        single = np.full((len(times), len(self._pieces.pieces)), np.inf)
+        # Each piece's index, less the most that is told apart: one that cannot fail stays there.
+        single = np.zeros((len(times), len(self._pieces.pieces)))
         log_survival: list[dict[int, Array]] = [{} for _ in times]
         for k, cohort in enumerate(self._pieces.cohorts):
-            rates, weights, counts = self._rates(k), self._anchors[k][1], self._counts[k]
-            unions = np.flatnonzero(np.diff(counts.indptr))
-            counts = counts[unions].toarray()
-            for row, time in enumerate(times):
-                if time < 0 or (failure := rates.failure(time)) is None:
-                    continue
+            unions = np.flatnonzero(np.diff(self._parts[k].indptr))
+            parts = self._parts[k][unions]
+            for row, failure, weights in self._failures(k, np.array(times)):
                 probability = self._expect(failure)
-                single[row, cohort.pieces] = weights @ np.clip(index_of(probability, 1 - probability), -8.2, 30.0)
+                single[row, cohort.pieces] += weights @ (
+                    np.clip(index_of(probability, 1 - probability), -8.2, SAFEST) - SAFEST
+                )
                 if len(unions):
-                    parts = np.tensordot(counts, np.log1p(-failure, out=failure), 1)
-                    for union, part in zip(unions.tolist(), parts, strict=True):
-                        log_survival[row][union] = log_survival[row].get(union, 0.0) + part
+                    terms = (parts @ weights) @ np.log1p(-failure, out=failure).reshape(len(failure), -1)
+                    for union, term in zip(unions.tolist(), terms.reshape(-1, *failure.shape[1:]), strict=True):
+                        log_survival[row][union] = log_survival[row].get(union, 0.0) + term
+        single += SAFEST
         beta = np.full((len(times), self._curves), np.inf)
         beta[:, list(self._single)] = single[:, list(self._single.values())]
         for row, parts_of in enumerate(log_survival):

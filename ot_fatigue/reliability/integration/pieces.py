@@ -15,6 +15,7 @@ from ot_fatigue.core.numbers import TINY
 from ot_fatigue.damage.protocol import Separable
 from ot_fatigue.evidence.events import Measured
 from ot_fatigue.reliability.detail import Crack, Slot
+from ot_fatigue.reliability.integration.clock import Clock
 from ot_fatigue.reliability.model import FatigueModel
 
 MOST_FACTORS = 5
@@ -34,14 +35,13 @@ class OutOfReach(InputError):
 class Piece:
     """A detail's cracks that grow at one rate: all of them, unless a replacement brings a new C.
 
-    The logarithm of the rate, times the size of the loading, is `shift` plus `weights` times standard normal
+    The logarithm of the rate, per unit of its clock, is `shift` plus `weights` times standard normal
     coordinates plus a power of each of `others`.
     """
 
     detail: int
     cracks: list[Crack]
-    shape: Hashable
-    loading: float
+    clock: Clock
     shift: float = 0.0
     weights: dict[int, float] = field(default_factory=dict)
     others: dict[int, float] = field(default_factory=dict)
@@ -62,7 +62,7 @@ class Factor:
 
 @dataclass(eq=False)
 class Cohort:
-    """Pieces with one history, which differ only in their `shift`."""
+    """Pieces with one history, which differ only in their `shift`, and in how their clocks run between events."""
 
     pieces: list[int]
     first: Piece
@@ -133,8 +133,8 @@ class Pieces:
             for role, slot in crack.slots.items():
                 if isinstance(slot, int) and role not in (*powers, "initial_size"):
                     raise OutOfReach(f"{role} is random")
-        shape, loading = cracks[0].detail.loading.shape(powers["stress"])
-        piece = Piece(detail, cracks, shape, loading or 1.0, shift=math.log(loading or 1.0))
+        clock = Clock(cracks, powers["stress"])
+        piece = Piece(detail, cracks, clock, shift=math.log(clock.unit))
         for slot, power, _ in _rate_slots(cracks[0]):
             if isinstance(slot, float):
                 piece.shift += power * math.log(max(slot, TINY))
@@ -183,7 +183,9 @@ class Pieces:
             history = tuple(self._history(crack) for crack in piece.cracks)
             spread = round(math.hypot(*piece.own.values()), 12)
             loads = tuple(self._loads(piece).items())
-            alike.setdefault((piece.shape, variables, spread, loads, tuple(piece.others), history), []).append(k)
+            alike.setdefault((piece.clock.pattern, variables, spread, loads, tuple(piece.others), history), []).append(
+                k
+            )
         cohorts = []
         for numbers in alike.values():
             top = max(self.pieces[k].shift for k in numbers)

@@ -15,20 +15,19 @@ from ot_fatigue.reliability.integration.pieces import Cohort, Pieces
 from ot_fatigue.reliability.integration.sizes import FixedSize, RandomSize, Sizes, check_size
 
 ANCHOR_STEP = 0.1
-"""In the logarithm of the rate."""
+"""In the logarithm of the rate, or of a time."""
 
 
-def anchor(pieces: Pieces, cohort: Cohort, fineness: float) -> tuple[Array, sparse.csr_array]:
-    """The shifts at which to integrate a cohort, and the weights that give each piece's values from those there."""
-    shifts = np.array([pieces.pieces[k].shift for k in cohort.pieces])
-    distinct, column = np.unique(shifts.round(10), return_inverse=True)
-    step, rows = ANCHOR_STEP / fineness, np.arange(len(shifts))
-    position = (shifts - shifts.min()) / step
-    if len(distinct) <= (count := int(position.max()) + 4):
-        return distinct, sparse.csr_array((np.ones(len(shifts)), (rows, column)))
+def anchor(logarithms: Array, fineness: float) -> tuple[Array, sparse.csr_array]:
+    """The few values at which to integrate, and the weights that give the results at these from those there."""
+    _, first, column = np.unique(logarithms.round(7), return_index=True, return_inverse=True)
+    step, rows = ANCHOR_STEP / fineness, np.arange(len(logarithms))
+    position = (logarithms - logarithms.min()) / step
+    if len(first) <= (count := int(position.max()) + 4):
+        return logarithms[first], sparse.csr_array((np.ones(len(rows)), (rows, column)))
     first = position.astype(int)
     entries = np.ravel(cubic_weights(position - first)), (np.tile(rows, 4), (first + np.arange(4)[:, None]).ravel())
-    return shifts.min() + step * (np.arange(count) - 1), sparse.csr_array(entries, shape=(len(shifts), count))
+    return logarithms.min() + step * (np.arange(count) - 1), sparse.csr_array(entries, shape=(len(rows), count))
 
 
 def sharpest_reading(pieces: Pieces, cohort: Cohort) -> float:
@@ -67,12 +66,13 @@ class Rates:
             logs = np.arange(low, high + step, step)
             self._scores = (logs - centres[:, None]) / spread
             self._kernel = np.exp(np.maximum(log_normal_density(self._scores), -200.0)) * step / spread
-        rates = np.exp(np.minimum(logs - math.log(cohort.first.loading), 600.0))
+        rates = np.exp(np.minimum(logs, 600.0))
+        self._steady = cohort.first.clock.steady_cracks()
         self._cracks: list[Sizes] = [
             RandomSize(pieces, crack, grids, rates, fineness)
             if isinstance(crack.slots["initial_size"], int)
             else FixedSize(pieces, crack, grids, rates, step)
-            for crack in cohort.first.cracks
+            for crack in self._steady
         ]
         cells = math.prod(np.broadcast_shapes(*(crack.total.shape[1:] for crack in self._cracks)))
         check_size(cells * max(len(rates), len(centres)))
@@ -94,15 +94,18 @@ class Rates:
         both = flat.reshape(anchors, *rate_axes, *table.shape[1:]).transpose(order)
         return both.reshape(anchors, *(a * b for a, b in zip(rate_axes, table.shape[1:], strict=True)))
 
-    def failure(self, time: float) -> Array | None:
-        """The probability of failure by `time` given the factors and the evidence; None where that is ruled out."""
+    def failure(self, time: float, reading: float) -> Array | None:
+        """The probability of failure by `time`, when the clock has this reading, given the factors and the evidence.
+
+        None where it is ruled out.
+        """
         failed: Array | None = None
         intact: Array | float = 1.0
         for number, (crack, sizes) in enumerate(zip(self._cohort.first.cracks, self._cracks, strict=True), 1):
             failed = None if failed is None else failed * sizes.total
             left = sizes.total
             if time > crack.ruled_out_until:
-                part = sizes.failed(min(time, crack.end))
+                part = sizes.failed(reading if time < crack.end else self._steady[number - 1].end)
                 failed = intact * part if failed is None else failed + intact * part
                 left = np.maximum(left - part, 0.0)
             if number < len(self._cracks):

@@ -47,13 +47,13 @@ def importance_sampling(model: FatigueModel, settings: Settings, report: Callabl
     most = sample_cap(settings, 4e6 * max(1.0, len(components) / 200))
     with seeded(settings.seed):
         if failures.evidence.readings:
-            components = _recentred(components, chart, posterior)
+            components = recentred(components, chart, posterior)
         steering = _Steering(Mixture(components, chart), len(components), sample)
         reading = sample.fill(steering.extend, safe_until(model, ladders), most, lambda done: report(0.3 + 0.7 * done))
     return sample.estimate(reading)
 
 
-def _recentred(components: list[Component], chart: Chart, posterior: Posterior) -> list[Component]:
+def recentred(components: list[Component], chart: Chart, posterior: Posterior) -> list[Component]:
     """With many readings the posterior's mass lies away from its mode. Trial samples move every component there."""
     for _round in range(6):
         points, log_weights, _ = Mixture(components[:3], chart).draw(TRIAL, np.array([0.9, 0.07, 0.03]))
