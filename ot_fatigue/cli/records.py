@@ -12,6 +12,7 @@ from ot_fatigue.files.output import json_bytes
 
 if TYPE_CHECKING:
     from ot_fatigue.files.records.record import Record
+    from ot_fatigue.loading.counting import RecordCount
 
 MOST_PLOTS = 24
 
@@ -49,6 +50,14 @@ def _open(context: typer.Context) -> "Record":
     return read_record(given["files"], given["channels"] or (), **options)
 
 
+def _graphs(counted: "RecordCount") -> list[Any]:
+    from ot_fatigue.fitting.histograms import draw_spectrum
+    from ot_fatigue.loading.spectrum import Spectrum
+
+    drawn = [each for each in counted.channels if len(each.ranges)] or counted.channels
+    return [draw_spectrum(Spectrum(each.ranges, each.counts), f"Channel {each.name}", each.unit) for each in drawn]
+
+
 def count(
     context: typer.Context,
     files: Files,
@@ -78,10 +87,8 @@ def count(
 ) -> None:
     """Count a strain record's cycles, and report its faults."""
     with command() as terminal:
-        from ot_fatigue.fitting.histograms import draw_spectrum
         from ot_fatigue.loading.counting import Counting, count_record
-        from ot_fatigue.loading.spectrum import Spectrum
-        from ot_fatigue.reports.monitoring import count_data, count_table
+        from ot_fatigue.reports.counts import count_data, count_table
         from ot_fatigue.reports.pictures import picture, picture_kind
 
         counting = Counting(**{key: context.params[key] for key in Counting.__dataclass_fields__})
@@ -90,11 +97,7 @@ def count(
             raise InputError(f"--plot draws at most {MOST_PLOTS} channels. Choose some with --channel.")
         outputs = Outputs(terminal, record.paths, json=json, plot=plot)
         counted = count_record(record, counting, progress=terminal.progress)
-        drawn = [each for each in counted.channels if len(each.ranges)] or counted.channels
-        outputs.write(
-            json=lambda: json_bytes(count_data(counted)),
-            plot=lambda: picture([draw_spectrum(Spectrum(c.ranges, c.counts), c.name, c.unit) for c in drawn], kind),
-        )
+        outputs.write(json=lambda: json_bytes(count_data(counted)), plot=lambda: picture(_graphs(counted), kind))
         terminal.show(count_table(counted, record.clock, repeating))
 
 

@@ -79,7 +79,7 @@ class PassageTable(TrafficTable):
         """As traffic whose yearly spectrum is the cycles of this one crossing."""
         if self.model_fields_set & {"per_day", "start", "until", "growth", "meets"}:
             raise InputError("a passage is one crossing. Remove per_day, from, until, growth and meets.")
-        keys = self.given("record", "gauges") | {"per_day": 1 / DAYS_PER_YEAR}
+        keys: dict[str, Any] = self.given("record", "gauges") | {"per_day": 1 / DAYS_PER_YEAR}
         return TrafficTable.model_construct(**keys).build(folder, age)
 
 

@@ -46,7 +46,7 @@ def draw_histogram(
     """Bars of unit area in all, and the density over them. The values are above zero."""
     margin = 0.05 * (np.ptp(values) or values[0])
     span = max(values.min() - margin, 0.0), values.max() + margin
-    heights, edges = np.histogram(values, min(max(round(2 * len(values) ** (1 / 3)), 5), 40), span, True, weights)
+    heights, edges = np.histogram(values, min(max(round(2 * math.sqrt(len(values))), 5), 50), span, True, weights)
     title, label = (plain(text).replace("$", r"\$") for text in (title, label))
     graph = ot.Graph(title, label, "Density", True)
     bars = ot.BarPlot(np.column_stack([np.diff(edges), heights]), edges[0])

@@ -90,7 +90,7 @@ def identify_modes(
             poles = ssi.SSI_poles(
                 observability, states, outputs, settings.order, 1 / vibration.rate, 2, True, MOST_DAMPING
             )
-        found.append(_stable(*poles[:3], vibration.max_frequency, _STABLE / 2 if number else _STABLE))
+        found.append(_stable(poles[0], poles[1], poles[2], vibration.max_frequency, _STABLE / 2 if number else _STABLE))
     modes = [mode for mode in found[0] if all(_shows(mode, half) for half in found[1:])][: settings.count]
     if not modes:
         raise AnalysisError(
@@ -161,7 +161,7 @@ def _doubts(modes: list[_Mode], seconds: float, count: int | None, sensors: int)
     if sensors == 1:
         yield "one sensor gives no shapes, and cannot tell close modes apart."
     if (cycles := seconds * modes[0].frequency) < _LEAST_CYCLES:
-        yield f"the record holds only {cycles:.0f} periods of the first mode, so its values are rough. 1,000 serve well."
+        yield f"the record holds only {cycles:.0f} periods of the first mode, so it is rough. 1,000 serve well."
     for number, mode in enumerate(modes, 1):
         name = f"mode {number}, at {mode.frequency:.4g} Hz,"
         if mode.damping < _MACHINE_DAMPING:

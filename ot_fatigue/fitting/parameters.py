@@ -81,7 +81,7 @@ def _present(bridge: Bridge, name: str) -> Any:
         return bridge.parameters.get(name, 1.0)
     if built_in := bridge.built_in:
         field, _, place = name.partition(".")
-        held = getattr(built_in, field, None)
+        held: Any = getattr(built_in, field, None)
         value = held[int(place) - 1] if isinstance(held, tuple) and place in map(str, range(1, len(held) + 1)) else held
         built_in.with_parameters({name: value})  # It refuses a name that it lacks.
         return value

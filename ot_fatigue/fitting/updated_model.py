@@ -74,7 +74,7 @@ class UpdatedModel:
     def fault(self) -> str | None:
         """Why the fit is not to be used, if it is not."""
         errors = np.abs(self.after.shapes - self.measured.shapes)
-        mode, sensor = np.unravel_index(errors.argmax(), errors.shape)
+        mode, sensor = divmod(int(errors.argmax()), errors.shape[1])
         if errors.max() > self.shape_tolerance:
             return (
                 f"no model was found that meets the shape constraint: mode {mode + 1} is off by {errors.max():.3f} at "
@@ -104,7 +104,7 @@ class UpdatedModel:
                 "stresses. Fit fewer parameters, or measure more modes."
             )
         if names := [each.parameter.name for each in self.parameters if each.at_bound]:
-            yield f"the fit ends on the bounds of {', '.join(names)}, which may stand in for another fault of the model."
+            yield f"the fit ends on the bounds of {', '.join(names)}, which may hide another fault of the model."
         if (misfit := self._misfit())[0] > NOTABLE_MISFIT:
             yield misfit[1]
 

@@ -193,7 +193,7 @@ class _Misfit:
         return float(np.sum((self._weights * self._errors(point[None])[0, : len(self._weights)]) ** 2))
 
     def residuals(self, unknowns: Array, ties: Array) -> Array:
-        """Their squares add up to J over the largest weight squared, the constraint's penalty and the two preferences."""
+        """Those of J, with the largest weight as 1; of the two preferences; and of the constraint's penalty."""
         points = unknowns @ ties.T
         frequencies, shapes = np.split(self._errors(points), [len(self._weights)], axis=1)
         excess = np.maximum(np.abs(shapes) - _AIM * self._updating.shape_tolerance, 0)

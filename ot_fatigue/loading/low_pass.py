@@ -14,7 +14,7 @@ _MOST_TAPS = 500_000
 
 
 class LowPass:
-    """A symmetric filter, which halves a wave at the cut-off. It shifts no frequency in time, so peaks keep their form."""
+    """A symmetric filter, which halves a wave at the cut-off. It delays nothing, so peaks keep their form."""
 
     def __init__(self, cut_off: float, rate: float) -> None:
         from scipy.signal import firwin

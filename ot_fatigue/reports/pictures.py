@@ -3,10 +3,12 @@
 import io
 from collections.abc import Sequence
 from pathlib import Path
-
-import openturns as ot
+from typing import TYPE_CHECKING
 
 from ot_fatigue.core.errors import InputError
+
+if TYPE_CHECKING:
+    import openturns as ot
 
 KINDS = ("png", "svg", "pdf")
 
@@ -18,7 +20,7 @@ def picture_kind(name: str) -> str:
     return kind
 
 
-def picture(graphs: Sequence[ot.Graph], kind: str) -> bytes:
+def picture(graphs: Sequence["ot.Graph"], kind: str) -> bytes:
     """The graphs, in up to three columns. No window is opened."""
     from matplotlib.figure import Figure
     from openturns.viewer import View

@@ -18,7 +18,16 @@ from ot_fatigue.loading.signal import Block
 
 NO_READING = frozenset({"nan", "-nan", "+nan", "inf", "-inf", "+inf", "na", "n/a", "#n/a", "null", "none", "-", "--"})
 
-_TIMES = ("time", "timestamp", "time stamp", "datetime", "date time", "elapsed time", "relative time", "x_value")
+_TIMES: tuple[str, ...] = (
+    "time",
+    "timestamp",
+    "time stamp",
+    "datetime",
+    "date time",
+    "elapsed time",
+    "relative time",
+    "x_value",
+)
 _TIMES += ("seconds", "secs", "zeit", "temps", "tiempo", "tempo", "tid", "tijd")
 _COUNTERS = ("record", "index", "sample", "scan", "row", "step", "no", "nr", "n", "#", "")
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "\u03bcs": 1e-6}

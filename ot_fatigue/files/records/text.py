@@ -22,7 +22,7 @@ from ot_fatigue.files.dialect import (
     sniff_encoding,
     split,
 )
-from ot_fatigue.files.header import COMMENT_MARKS
+from ot_fatigue.files.header import COMMENT_MARKS, Column
 from ot_fatigue.files.records.columns import Columns
 from ot_fatigue.files.records.loggers import Layout, logger_layout
 from ot_fatigue.files.records.source import RecordOptions
@@ -42,6 +42,7 @@ class TextSource:
     """Regular blocks go through NumPy's parser. Any other goes through the reader of tables, cell by cell."""
 
     row_word = "row"
+    channels: Sequence[Column]
 
     def __init__(self, path: Path, start: bytes, options: RecordOptions) -> None:
         """`start` is the file's first bytes."""
@@ -121,7 +122,7 @@ class TextSource:
             times = None if columns.time is None else columns.seconds(rows[f"f{columns.time}"])
             for k, reader in readers.items():
                 stamps = rows[f"f{k}"]
-                seconds = reader.all_at_once(np.char.translate(stamps, _SWAPPED) if swap else stamps)
+                seconds = reader.all_at_once(np.char.replace(stamps, ",", ".") if swap else stamps)
                 times = seconds if times is None else times + seconds
         except (ValueError, UserWarning):
             return None

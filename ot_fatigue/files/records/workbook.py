@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 
+from ot_fatigue.files.header import Column
 from ot_fatigue.files.records.columns import Columns
 from ot_fatigue.files.records.source import RecordOptions
 from ot_fatigue.files.table import DataTable, TableOptions, read_table
@@ -14,6 +15,7 @@ class WorkbookSource:
     """Only the head is kept between readings, so that many workbooks can be one record."""
 
     row_word = "row"
+    channels: Sequence[Column]
 
     def __init__(self, path: Path, options: RecordOptions) -> None:
         self._path, self._options = path, options
