@@ -8,8 +8,11 @@ from ot_fatigue.cli.fit import Plot, fit
 from ot_fatigue.cli.options import Json, StudyPath
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
-from ot_fatigue.core.errors import AnalysisError
+from ot_fatigue.core.errors import AnalysisError, InputError, located
 from ot_fatigue.files.output import json_bytes
+
+MOST_DRAWN = 5
+"""Of a study's own plans."""
 
 Scenario: TypeAlias = Annotated[str, typer.Option(metavar="NAME", help="The history to start from.")]
 Horizon: TypeAlias = Annotated[float | None, typer.Option(metavar="YEARS", help="In place of the study's.")]
@@ -93,7 +96,6 @@ def optimise(
     The study needs [costs], and [risk] or [maintenance]. Its `script` is Python code, and is run.
     """
     with command() as terminal:
-        from ot_fatigue.core.errors import InputError, located
         from ot_fatigue.files.planning import optimise_study
         from ot_fatigue.files.study import read_study
         from ot_fatigue.planning.detection import draw_detection_curves
@@ -119,8 +121,8 @@ def optimise(
         def figure() -> bytes:
             graphs = [result.drawParetoFront(), draw_detection_curves(study.document.technique)]
             if not isinstance(result, RiskResult):
-                chosen = result.stated[0] if result.stated else result.front[-1]
-                graphs += [result.drawSamplePaths(), result.drawCrackSize(chosen.plan)]
+                chosen = result.stated[:MOST_DRAWN] or result.front[-1:]
+                graphs += [result.drawSamplePaths(), *(result.drawCrackSize(value.plan) for value in chosen)]
             return image(graphs, kind)
 
         outputs.write(json=lambda: json_bytes(data), plot=figure)

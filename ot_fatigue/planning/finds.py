@@ -41,7 +41,9 @@ def find_chances(
         for k in inspected(model, visit.members):
             failed = population.present_failure(k) <= visit.time
             log_missed += np.where(
-                failed, -np.inf, population.log_missed(visit.noise[1], population.crack_size(k, visit.time))
+                failed,
+                -np.inf,
+                population.log_missed(visit.noise[1], population.crack_size(k, visit.time, visit.sees_length)),
             )
         weights = weights / weights.sum()
         chances.append(population.mean(-np.expm1(log_missed), weights))

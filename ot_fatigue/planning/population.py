@@ -1,7 +1,7 @@
 """A weighted sample of bridges that agree with a scenario's evidence, and the variables of their future."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import cast
@@ -16,14 +16,16 @@ from ot_fatigue.core.nataf import normal_correlation
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.core.randomness import seeded, standard_normal
 from ot_fatigue.core.variables import Quantity, constant_of, correlation_of
+from ot_fatigue.damage.protocol import CrackModel, DamageModel, Elongated, Values
 from ot_fatigue.evidence.events import Detection, Measured
+from ot_fatigue.loading.history import Loading
 from ot_fatigue.planning.history import today
 from ot_fatigue.reliability.design.failures import Failures
 from ot_fatigue.reliability.detail import Crack, Sighting
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.noise import Conditional, Known
 from ot_fatigue.reliability.sampling.chart import Chart
-from ot_fatigue.reliability.sampling.importance import recentred as recentred
+from ot_fatigue.reliability.sampling.importance import recentred
 from ot_fatigue.reliability.sampling.ladder import Ladder, joint_failures
 from ot_fatigue.reliability.sampling.mixture import Component, Mixture
 from ot_fatigue.reliability.sampling.posterior import Posterior
@@ -116,8 +118,10 @@ class Population:
             Conditional(marginal, common, spread) if spread else Known(marginal.value(np.asarray(common)))
         ).log_above(size)
 
-    def _crack_size(self, detail: int, time: float) -> Array:
-        return np.broadcast_to(self.model.details[detail].cracks[-1].size(self.values[detail], time), self.size)
+    def _crack_size(self, detail: int, time: float, length: bool) -> Array:
+        crack = self.model.details[detail].cracks[-1]
+        size = dimension(crack.damage, length)(self.values[detail], crack.detail.loading, crack.start, time)
+        return np.broadcast_to(size, self.size)
 
     def _present_failure(self, detail: int) -> Array:
         return np.broadcast_to(self.model.details[detail].cracks[-1].failure_time(self.values[detail]), self.size)
@@ -164,7 +168,7 @@ class Population:
         """The sample has integrated most of these out, so they are drawn here given what was seen."""
         space, variable, event = self.model.space, cast(int, sighting.noise), sighting.event
         values = crack.values(self.points)
-        size = crack.size(values, sighting.time)
+        size = crack.seen(values, sighting)
         if isinstance(event, Measured):
             return space.marginals[variable].score(size - event.size)
         if not space.is_private(variable):
@@ -174,6 +178,11 @@ class Population:
         log_room = np.where(crack.failure_time(values) <= sighting.time, 0.0, log_ndtr(-side * bound))
         own = -side * ndtri_exp(log_room + log_ndtr(self._normal("seen", variable + 1)))
         return self.points.score(variable) + space.own_weight(variable) * own
+
+
+def dimension(damage: DamageModel, length: bool) -> Callable[[Values, Loading, float, float], Array]:
+    """What gives the size that a technique sees: the crack's length, or else its depth or only size."""
+    return cast(Elongated, damage).length if length else cast(CrackModel, damage).size
 
 
 def effective_size(weights: Array) -> float:

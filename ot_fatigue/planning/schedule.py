@@ -144,14 +144,13 @@ class InspectionSchedule:
             if tooth.due >= settings.end:
                 break
             if visits and tooth.due < now + self._gap:
-                # Where the visit itself did not restore the index, it was lost when that visit fell due.
-                lost = tooth.due if tooth.due > now else now if overdue is None or visits[1:] else overdue
+                lost = max(tooth.due, now) if settings.annual else tooth.due
                 break
             if len(visits) == MOST_VISITS:
                 raise AnalysisError(
                     f"{MOST_VISITS} visits hold the target only to {tooth.due:.1f} years. Lower the horizon."
                 )
-            if tooth.due < now:
+            if tooth.due <= now:
                 overdue = tooth.due
             visits.append(dataclasses.replace(self._visit, time=max(tooth.due, now)))
             governing.append(tooth.governing)
@@ -186,13 +185,15 @@ class InspectionSchedule:
         end, target = self._settings.end, self._settings.target_beta
         # Later teeth are short, and are looked at closely near their start.
         fractions = np.linspace(0, 1, POINTS + 1) ** (2 if visited else 1)
-        times = np.minimum(now + (end - now) * fractions[0 if now else 1 :], end)
+        # Until a year has passed, the annual index counts failures that are history.
+        first = min(now + 1, end) if self._settings.annual else now
+        times = np.unique(np.minimum(first + (end - first) * fractions[0 if first else 1 :], end))
         curves = self._solve(model, times)
         beta = np.array([self._index(curve) for curve in curves.values()])
         dues = []
         for (name, curve), row in zip(curves.items(), beta, strict=True):
             life = math.inf if curve.life is None else curve.life
-            if life < now and row[0] > target:
+            if life <= now and row[0] > target:
                 life = self._later_crossing(model, name, times, row)
             dues.append(life)
         return _Tooth(times, beta.min(axis=0), min(dues), list(curves)[int(np.argmin(dues))])

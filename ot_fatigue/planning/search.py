@@ -12,7 +12,7 @@ from ot_fatigue.planning.pareto import nsga2
 from ot_fatigue.planning.policy import Policy, PolicyValue
 from ot_fatigue.planning.simulation import Simulation, Terms
 
-POPULATION, GENERATIONS = 24, 6
+POPULATION, GENERATIONS = 24, 8
 MOST_POLISHED = 70
 """Policies tried in each descent to a best one."""
 
@@ -63,10 +63,10 @@ class Searcher:
     def _decode(self, point: Array) -> _Choice:
         first, visits = int(point[0] * self._steps), max(round(math.exp(point[2])), 1)
         interval = round(point[1] * (self._steps - first) / visits)
-        lengths = len(self._members), len(self._search.techniques), len(self._search.repair_above)
-        return self._tidy(
-            _Choice(first, interval, visits, *(int(x * n) for x, n in zip(point[3:], lengths, strict=True)))
-        )
+        # The worth of a further member falls fast, so their number is chosen in the logarithm.
+        members = round(len(self._members) ** point[3]) - 1
+        technique, size = int(point[4] * len(self._search.techniques)), int(point[5] * len(self._search.repair_above))
+        return self._tidy(_Choice(first, interval, visits, members, technique, size))
 
     def _tidy(self, choice: _Choice) -> _Choice:
         """Within its limits, and with one spelling for each policy."""
@@ -105,6 +105,12 @@ class Searcher:
             if (visits := choice.visits + sign) > 0:
                 interval = round((self._steps - choice.first) / visits)
                 yield self._tidy(choice._replace(visits=visits, interval=interval))
+        # The same last visit, with one more or fewer before it, or at another interval.
+        last = choice.first + choice.interval * (choice.visits - 1)
+        for visits in range(max(choice.visits - 1, 2), choice.visits + 2):
+            even = (last - choice.first) // (visits - 1)
+            for interval in (even, even + 1, even - 1):
+                yield self._tidy(_Choice(last - interval * (visits - 1), interval, visits, *choice[3:]))
         strides = [("technique", 1), ("repair_above", 1), ("members", max(choice.members // 5, 1)), ("visits", 1)]
         strides += [
             (key, max(round(choice.interval * part), 1)) for part in (0.3, 0.08) for key in ("first", "interval")

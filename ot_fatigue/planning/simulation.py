@@ -19,7 +19,7 @@ from ot_fatigue.planning.costs import Costs
 from ot_fatigue.planning.finds import inspected
 from ot_fatigue.planning.history import today
 from ot_fatigue.planning.policy import Policy, PolicyValue, RepairMethod
-from ot_fatigue.planning.population import Population
+from ot_fatigue.planning.population import Population, dimension
 from ot_fatigue.reliability.curve import Status
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
@@ -42,6 +42,7 @@ class Terms:
         self.model, self.costs, self.techniques, self.settings = model, costs, techniques, settings
         self.start, self._repair = today(model, settings), repair
         self._renewed: dict[int, tuple[CrackModel, list[str]]] = {}
+        self._admitted: set[tuple[str, int]] = set()
 
     def admit(self, policy: Policy) -> None:
         """Refuse a policy that cannot be followed on this bridge."""
@@ -52,16 +53,18 @@ class Terms:
             raise unknown("technique", policy.technique, self.techniques)
         self.costs.of_inspection(policy.technique)
         visit = NoDetection(self.start, policy.members, self.techniques[policy.technique])
-        if self._renewed.keys() >= set(details):
+        if self._admitted >= (pairs := {(policy.technique, k) for k in details}):
             return
         repair = Repair(self.start, policy.members, self._repair.size, self._repair.crack)
         mended = dataclasses.replace(self.model, events=[*self.model.events, visit, repair])
         for k in details:
             *_, old, new = mended.details[k].cracks
-            roles = [role for role in new.slots if role in ("initial_size", *repair.crack) or role not in old.slots]
+            # Variable 1 is not the constant 1.0.
+            roles = [role for role, slot in new.slots.items() if repr(slot) != repr(old.slots.get(role))]
             if any(isinstance(slot := new.slots[role], int) and slot in mended.space.linked for role in roles):
                 raise InputError("a policy's repair cannot bring variables that depend on each other. Leave that out.")
             self._renewed[k] = cast(CrackModel, new.damage), roles
+        self._admitted |= pairs
 
     def renewed(self, detail: int) -> tuple[CrackModel, list[str]]:
         """The damage model of a repaired detail, and its variables that are new."""
@@ -141,14 +144,17 @@ class Simulation:
         """When the detail first fails. Its repairs at each visit are added to `repairs`."""
         population, technique = self.population, self._terms.techniques[policy.technique or ""]
         crack, (damage, roles) = self._terms.model.details[detail].cracks[-1], self._terms.renewed(detail)
-        loading, declared = crack.detail.loading, damage.variables()
+        loading, declared, length = crack.detail.loading, damage.variables(), technique.sees == "length"
+        kept_values = {
+            k: value for k, value in population.values[detail].items() if k in declared or k not in crack.slots
+        }
         present = population.present_failure(detail).copy()
         first = np.where(population.failure_times[detail] < present, population.failure_times[detail], NEVER)
         renewals: list[tuple[float, Indices, Values]] = []
         for visit, time in enumerate(times):
-            size = population.crack_size(detail, time).copy()
+            size = population.crack_size(detail, time, length).copy()
             for start, rows, values in renewals:
-                size[rows] = damage.size(values, loading, start, time)
+                size[rows] = dimension(damage, length)(values, loading, start, time)
             mended = size >= population.copy(technique.threshold, "detectable_size", detail, visit)
             if policy.repair_above:
                 error = technique.sizing_error
@@ -165,7 +171,7 @@ class Simulation:
             ]
             if len(rows := np.flatnonzero(mended)):
                 new = {role: population.copy(declared[role], role, detail, visit) for role in roles}
-                values = _part({**population.values[detail], **new}, rows)
+                values = _part(kept_values | new, rows)
                 present[rows] = damage.failure_time(values, loading, time)
                 renewals.append((time, rows, values))
         return np.minimum(first, present)

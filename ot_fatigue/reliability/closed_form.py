@@ -11,6 +11,7 @@ from ot_fatigue.damage.gamma_process import Process
 from ot_fatigue.evidence.events import Measured
 from ot_fatigue.reliability.estimate import Estimate, annual_index, index_of, within_reach
 from ot_fatigue.reliability.lives import find_lives
+from ot_fatigue.reliability.lognormal import is_multiplicative, lognormal
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.plausibility import DOUBTFUL, INCREDIBLE
 from ot_fatigue.reliability.process import ObservedProcess
@@ -29,6 +30,8 @@ def has_process(model: FatigueModel) -> bool:
 def closed_form(model: FatigueModel, settings: Settings, report: Callable[[float], None]) -> Estimate:
     """Every curve of one scenario (Huang et al. 2016, Eq. 10). Raises `InputError` for what it cannot honour."""
     if not has_process(model):
+        if is_multiplicative(model):
+            return lognormal(model, settings, report)
         raise InputError('this damage model has no closed_form. Leave method out, or use "importance_sampling".')
     curves, ages = len(model.structure.unions), settings.ages.tolist()
     try:

@@ -54,7 +54,7 @@ def solve(
         except OutOfReach as error:
             if settings.method is not None:
                 raise
-            method, minutes = "importance_sampling", max(round((model.structure.count / 100) ** 2), 1)
+            method, minutes = "importance_sampling", max(round(3 * (model.structure.count / 100) ** 2), 1)
             notes.append(
                 f"integration does not apply, since {error.reason}. Importance sampling takes of the order of "
                 f"{minutes} min for {model.structure.count} members."
