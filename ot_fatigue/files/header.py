@@ -89,6 +89,11 @@ def find_header(rows: Sequence[Row], wanted: Sequence[Wanted] = (), header_row: 
     usual = Counter(filled(rows[k].cells) for k in data).most_common(1)[0][0]
     # A line such as "Sample rate, 100" may stand above the data. A short line of values alone is data.
     first = next(k for k in data if filled(rows[k].cells) >= usual or all(map(is_value, _given(rows[k].cells))))
+    # Such a line may also be as wide as the data, and then shows by the row of names between the two.
+    valued = [k for k in data if is_value(rows[k].cells[0])]
+    between = (rows[k].cells for k in range(first, valued[0])) if 2 * len(valued) > len(data) else ()
+    if any(filled(cells) >= usual and not _is_data(cells) for cells in between):
+        first = valued[0]
     width = max(filled(rows[k].cells) for k in data if k >= first)
     for k in reversed(range(first if header_row is None else 0)):
         names = [column.label for column in columns_of(rows[k].cells) if column.label]

@@ -16,25 +16,15 @@ from ot_fatigue.damage.protocol import DamageModel
 from ot_fatigue.files.bridge import StressPointKeys
 from ot_fatigue.files.damage import OverrideKeys
 from ot_fatigue.files.fitted import read_factor
+from ot_fatigue.files.ranges import SpectrumField, loading_of
 from ot_fatigue.files.recorded import Recorded, RecordTable
-from ot_fatigue.files.schema import Name, Table, Time, age_at, built
+from ot_fatigue.files.schema import Name, Table, Time, age_at
 from ot_fatigue.files.selection import Selection
 from ot_fatigue.files.variables import QuantityField
 from ot_fatigue.loading.corrosion import Corrosion
-from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.member import Member
 
 SOURCES = ("spectrum", "element", "elements", "influence_line", "record")
-
-
-class SpectrumTable(Table):
-    """A year's stress cycles, with ranges in MPa."""
-
-    ranges: list[float]
-    cycles_per_year: list[float]
-
-    def build(self) -> Spectrum:
-        return Spectrum(**self.given())
 
 
 class CorrosionTable(Table):
@@ -109,7 +99,7 @@ class MemberTable(GroupTable, StressPointKeys):
     """A member with one source of stress, or with `elements`, a member for each of several elements."""
 
     name: Name | None = None
-    spectrum: Annotated[Any, built(SpectrumTable)] = None
+    spectrum: SpectrumField = None
     record: RecordTable | None = None
     elements: Annotated[Any, PlainValidator(_elements, json_schema_input_type=list[int | str] | Literal["all"])] = None
     most_damaged: int | None = None
@@ -153,7 +143,13 @@ def describe_members(
             if table.group not in shared:
                 raise InputError(f"{unknown('group', table.group, groups)} A group is declared by [group.NAME].")
             settings = table.settings(shared[table.group], damage, opened, folder)
-            member = Member(table.name or place, table.spectrum or (), group=table.group, count=table.count, **settings)
+            member = Member(
+                table.name or place,
+                loading_of(table.spectrum, opened),
+                group=table.group,
+                count=table.count,
+                **settings,
+            )
             source = table.source(folder)
             with located("record"):
                 entries.append(Entry(place, member, source, table.record.build(folder) if table.record else None))

@@ -1,5 +1,6 @@
 """Which of a table's columns are its clock and which its channels, and their cells as numbers."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ import numpy as np
 from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.files import cells
+from ot_fatigue.files.cells import Cell
 from ot_fatigue.files.header import Column
 from ot_fatigue.files.records.source import RecordOptions
 from ot_fatigue.files.records.stamps import DAY, Stamps, is_stamp
@@ -29,9 +31,15 @@ _TIMES: tuple[str, ...] = (
     "x_value",
 )
 _TIMES += ("seconds", "secs", "zeit", "temps", "tiempo", "tempo", "tid", "tijd")
+_NUMERAL = re.compile(r"[-+(<>]? ?[.,]?\d|#")
 _COUNTERS = ("record", "index", "sample", "scan", "row", "step", "no", "nr", "n", "#", "")
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "\u03bcs": 1e-6}
 _SECONDS |= {"min": 60.0, "h": 3600.0, "d": DAY, "days": DAY}
+
+
+def _holds_readings(given: Sequence[Cell]) -> bool:
+    """Cells such as "12 MPa" count, so that they are refused by name, and their column is not passed over."""
+    return any(map(cells.is_value, given)) or 2 * sum(bool(_NUMERAL.match(str(cell))) for cell in given) > len(given)
 
 
 class Columns:
@@ -42,12 +50,10 @@ class Columns:
         self._head, self._options = head.blanking(NO_READING, every), options
         given = [[row.cells[k] for row in self._head.rows[:300] if row.cells[k] != ""] for k in every]
         stamped = [k for k in every if 2 * sum(map(is_stamp, given[k])) > len(given[k])]
-        numeric = [k for k in every if k not in stamped and any(map(cells.is_value, given[k]))]
+        numeric = [k for k in every if k not in stamped and _holds_readings(given[k])]
         empty = [k for k in every if not given[k] and head.columns[k].label and not self._is(k, ("comment",))]
         self.marks = {k: self._head.decimal_mark(k) for k in numeric}
         """Each column's decimal mark, where the head settles it."""
-        self.guessed = False
-        """Whether the clock is known by nothing but its rising values."""
         counters = [
             k for k in numeric if named and self._is(k, _COUNTERS) and (np.diff(self._first(k)) == 1).mean() > 0.9
         ]
@@ -64,7 +70,7 @@ class Columns:
             self.time = next((k for k in clocks if k in numeric), None)
         elif not stamped and len(rest := [k for k in numeric if k not in counters]) > 1:
             clocks = self._guess(rest[0], named)
-            self.time, self.guessed = (clocks[0], True) if clocks else (None, False)
+            self.time = clocks[0] if clocks else None
         # A date and a time of day may have a column each.
         dates = [k for k in stamped if cells.is_date(given[k][0])][:1]
         whole = dates and any(":" in str(cell) for cell in given[dates[0]])
@@ -74,6 +80,12 @@ class Columns:
         self.channels = [k for k in sorted(numeric + empty) if k not in clocks + counters]
         if not self.channels:
             raise InputError(f"{head.source}: it has no column of readings. Check that it is the right file.")
+        if texts := [
+            k for k in range(self.channels[-1]) if given[k] and k not in numeric and not is_stamp(given[k][0])
+        ]:
+            label = head.columns[texts[0]].label
+            doubt = f'{head.source}: column "{label}" holds text, so it is no channel and has no position among them.'
+            warnings.warn(doubt, FatigueWarning, stacklevel=2)
         self.names = [
             head.columns[k] if named and head.columns[k].label else Column(str(number), str(number))
             for number, k in enumerate(self.channels, 1)
@@ -131,9 +143,9 @@ class Columns:
             return None
         usual = float(np.quantile(ticks, 0.75, method="lower"))
         if self.time is not None and self._unit is None:
-            # Whole numbers may count samples or milliseconds.
+            # Whole numbers may count samples or milliseconds, and a spreadsheet's dates count days.
             foreign = self._head.columns[self.time].unit not in (None, "-")
-            if foreign or usual >= 1:
+            if foreign or usual >= 1 or (usual < 1e-3 / 1.5 and 30_000 < times[0] < 1e6):
                 return None
         if len(ticks) < 0.9 * len(steps):  # Stamps coarser than the step: count from one tick to another.
             moves = np.flatnonzero(steps > 0)

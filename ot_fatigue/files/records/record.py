@@ -100,7 +100,7 @@ class Record:
                     if shift is None:
                         again = not source.dated and times[0] <= last
                         shift = last - times[0] + 1 / (self.rate or math.inf) if again else 0.0
-                    times = times + shift
+                    times = np.where(np.isfinite(times), times + shift, np.nan)
                     last, samples = times[-1], samples + len(times)
                     backward += int((np.diff(times) < 0).sum())
                 if self._options.missing is not None:
