@@ -26,25 +26,28 @@ class LowPass:
                 f"and {rate / 2:.6g} Hz, not {cut_off:g}."
             )
         self._taps = firwin(2 * self._reach + 1, cut_off, fs=rate)
-        self._origin = math.nan
-        self._values: Array = np.zeros(self._reach)
+        self._started = False
+        self._values: Array = np.empty(0)
         self._marks: Marks = np.empty(0, np.int64)
 
     def feed(self, values: Array, marks: Marks) -> tuple[Array, Marks]:
         """The filtered samples that are complete so far."""
-        if math.isnan(self._origin) and len(values):
-            self._origin = float(values[0])
-        self._marks = np.append(self._marks, marks)
-        return self._filtered(values - self._origin)
+        self._values, self._marks = np.append(self._values, values), np.append(self._marks, marks)
+        if not self._started and len(self._values) > self._reach:
+            self._started, self._values = True, np.pad(self._values, (self._reach, 0), "reflect")
+        return self._filtered()
 
     def finish(self) -> tuple[Array, Marks]:
-        """The rest. Beyond each end, the record is taken to stay level."""
-        return self._filtered(np.full(self._reach, self._values[-1]))
+        """The rest. Beyond each end, the record is taken to be its own mirror image."""
+        if len(self._values):
+            self._values = np.pad(self._values, (0 if self._started else self._reach, self._reach), "reflect")
+        return self._filtered()
 
-    def _filtered(self, more: Array) -> tuple[Array, Marks]:
+    def _filtered(self) -> tuple[Array, Marks]:
         from scipy.signal import oaconvolve
 
-        values = np.append(self._values, more)
+        values = self._values
         ready = max(len(values) - 2 * self._reach, 0)
         marks, self._marks, self._values = self._marks[:ready], self._marks[ready:], values[ready:]
-        return (oaconvolve(values, self._taps, "valid") + self._origin if ready else np.empty(0)), marks
+        # Without its offset, a level record stays exactly level.
+        return (oaconvolve(values - values[0], self._taps, "valid") + values[0] if ready else np.empty(0)), marks

@@ -153,7 +153,10 @@ class Columns:
         # Rounded stamps often differ by one tick more than usual. Where that is rare, it is a lost sample.
         longest = (2.5 if np.mean(ticks > GAP * usual) > 0.02 else GAP) * usual
         even = steps[(steps >= 0) & (steps <= longest)]
-        return float(len(even) / even.sum()) if len(even) >= 0.8 * len(steps) and even.any() else None
+        if len(even) < 0.8 * len(steps) or not even.any():
+            return None
+        rounded = len(np.unique(np.round(even / usual, 2))) <= 3
+        return float(1 / even.mean()) if rounded or even.std() < 0.2 * even.mean() else None
 
     def block(self, table: DataTable, chosen: Sequence[int], readers: dict[int, Stamps]) -> Block:
         """Some rows, cell by cell, so that a bad one is named."""
