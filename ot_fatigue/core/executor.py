@@ -10,10 +10,11 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TypeVar
 
 import cloudpickle
+from threadpoolctl import threadpool_limits
 
 from ot_fatigue.core.errors import AnalysisError, InputError
 from ot_fatigue.core.numbers import whole
@@ -103,6 +104,11 @@ def shares_disk(executor: Executor | None) -> bool:
     return local or type(executor).__module__.startswith("loky")
 
 
+def one_thread() -> AbstractContextManager[object]:
+    """Linear algebra rounds differently on several threads, so all work takes one, as it would in a worker."""
+    return threadpool_limits(1, "blas")
+
+
 def run_all(
     function: Callable[[T], R],
     tasks: Iterable[T],
@@ -116,9 +122,10 @@ def run_all(
     report(label, 0.0)
     results = []
     if checked(executor) is None or executor is None:
-        for task in work:
-            results.append(function(task))
-            report(label, len(results) / len(work))
+        with one_thread() if work else nullcontext():
+            for task in work:
+                results.append(function(task))
+                report(label, len(results) / len(work))
         return results
     submitted: list[futures.Future[bytes]] = []
     try:
@@ -173,6 +180,8 @@ def _call(caller: tuple[str, int], request: bytes) -> bytes:
         with warnings.catch_warnings(record=True) as raised:
             warnings.simplefilter("always", UserWarning)
             function, task = pickle.loads(request)
-            return cloudpickle.dumps((function(task), [(str(each.message), each.category) for each in raised]))
+            with one_thread():
+                result = function(task)
+            return cloudpickle.dumps((result, [(str(each.message), each.category) for each in raised]))
     finally:
         _busy.release()

@@ -22,6 +22,7 @@ _SPEEDS = {"km/h": 1.0, "kph": 1.0, "m/s": 3.6, "mph": 1.609344}
 _LOAD = ("load", "axle load", "weight", "axle weight")
 _SPACING = ("spacing", "axle spacing")
 _VEHICLE = ("vehicle", "train", "id", "vehicle id", "train id")
+_SUMMARIES = ("total", "totals", "subtotal", "grand total", "sum", "average", "mean")
 
 Rows = list[int]
 
@@ -40,6 +41,9 @@ def read_axles(path: str | os.PathLike[str], **options: Any) -> Mix:
     table = read_table(path, [(*_LOAD, *_numbered(_LOAD, "w", 1))], **options)
     speeds = table.numbers("speed", _SPEEDS, optional=True) if table.has("speed") else np.full(len(table), np.nan)
     counts = table.numbers("count", optional=True) if table.has("count") else np.ones(len(table))
+    for row, name in enumerate(table.texts(_VEHICLE) if table.has(_VEHICLE) else ()):
+        if name.casefold().rstrip(":") in _SUMMARIES:
+            raise InputError(f'{table.place(row)}: "{name}" looks like a summary, and not a vehicle. Remove the row.')
     vehicles, weights = [], []
     by_vehicle = table.has(_numbered(_LOAD, "w", 1))
     for rows, positions, loads in _by_vehicle(table) if by_vehicle else _by_axle(table):

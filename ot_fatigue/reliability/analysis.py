@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import Any
 
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
-from ot_fatigue.core.executor import checked, run_all
+from ot_fatigue.core.executor import checked, one_thread, run_all
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.result import FatigueResult
@@ -44,7 +44,8 @@ class FatigueAnalysis:
         settings = self._settings
         models = [self._prepared(model) for model in self._models]
         if self._executor is None or len(models) == 1:
-            solved = [solve(model, settings, self._progress) for model in models]
+            with one_thread():
+                solved = [solve(model, settings, self._progress) for model in models]
         else:
             solved = run_all(partial(solve, settings=settings), models, self._executor, self._progress, "Scenarios")
         scenarios = {model.name: scenario for model, scenario in zip(self._models, solved, strict=True)}

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array
+from ot_fatigue.damage.protocol import Guided
 from ot_fatigue.reliability.design.curvature import log_correction
 from ot_fatigue.reliability.design.failures import Failure, Failures, index
 from ot_fatigue.reliability.design.linearised import Linearised
@@ -51,6 +52,16 @@ def check_smooth_series(model: FatigueModel, method: str) -> None:
             raise InputError(f'{method} needs gradients, and {name} is discrete. Use method = "importance_sampling".')
 
 
+def caveats(model: FatigueModel) -> list[str]:
+    """What the damage models themselves say against being linearised."""
+    damages = {id(crack.damage): crack.damage for crack in model.cracks}.values()
+    said = {damage.caveat for damage in damages if isinstance(damage, Guided) and damage.caveat}
+    return [
+        f"{each}, so linearising can be off by 0.3 in beta or more. Confirm with importance_sampling."
+        for each in sorted(said)
+    ]
+
+
 class _Approximation:
     def __init__(self, model: FatigueModel, settings: Settings, second_order: bool) -> None:
         check_smooth_series(model, "sorm" if second_order else "form")
@@ -83,6 +94,7 @@ class _Approximation:
                 "after an inspection, linearising can be off by 0.2 in beta, by 0.5 after a measurement and by more "
                 "than 1 after many. Confirm with importance_sampling or integration."
             )
+        estimate.warnings += caveats(model)
         if np.isnan(estimate.beta).any() or np.isnan(lives).any():
             estimate.warnings.append("some design points were not found, or are too curved. Use importance_sampling.")
         return estimate

@@ -22,7 +22,7 @@ from ot_fatigue.reliability.design.margins import Evidence, Margin, Reading, Tan
 from ot_fatigue.reliability.design.search import DesignPoint, nearest
 from ot_fatigue.reliability.detail import Crack
 from ot_fatigue.reliability.estimate import Estimate, annual_index, index_of, within_reach
-from ot_fatigue.reliability.form import check_smooth_series
+from ot_fatigue.reliability.form import caveats, check_smooth_series
 from ot_fatigue.reliability.lives import find_lives
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
@@ -109,4 +109,4 @@ def msr(model: FatigueModel, settings: Settings, report: Callable[[float], None]
         return Estimate.failed(len(structure.unions), len(ages), str(error))
     beta, annual = (within_reach(np.array([f(time) for time in ages]).T) for f in (system.indices, system.annual))
     involvement = ndtr(-at_life[: len(structure.members)]) * structure.in_system
-    return Estimate(beta, annual, lives, involvement=involvement, warnings=[CAUTION])
+    return Estimate(beta, annual, lives, involvement=involvement, warnings=[CAUTION, *caveats(model)])

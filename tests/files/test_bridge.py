@@ -113,6 +113,7 @@ def test_axle_tables_read_alike(tmp_path, text):
         ("spacing,load\n4.5,70\n,130\n", "from the axle before"),
         ("spacing,load\n0,70\n4,130\n0,60\n", "tell vehicles apart"),
         ("vehicle,position,load\nA,0,70\nB,0,70\nA,3,70\n", "appears again"),
+        ("vehicle,position,load\nA,0,70\nA,3,70\nTotal,3,140\n", "row 4: .Total. looks like a summary"),
         ("position,load\n0,7000\n", "in kN"),
         ("position,load (stone)\n0,70\n", "unit"),
         ("w1,w2,w3,s1,s2\n70,,90,3,3\n", "load is missing"),
