@@ -71,8 +71,9 @@ def check_plans(study: Study) -> None:
     document = study.document
     if document.maintenance is None and document.risk is None:
         return
-    if study.loading is None and not study.events.keys() - {PRIOR}:
+    if study.loading is None:
         optimise_study(study)
+        return
     with located(str(study.path)):
         if document.maintenance is not None:
             with located("[maintenance]"):

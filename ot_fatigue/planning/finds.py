@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.sampling.sampler import LEAST_EFFECTIVE
 from ot_fatigue.reliability.settings import Settings
 
+Chance: TypeAlias = tuple[float, float] | None
+"""A probability and its standard error; None where the sample is too thin to tell."""
 
-def find_chances(
-    model: FatigueModel, visits: Sequence[NoDetection], settings: Settings
-) -> list[tuple[float, float] | None]:
-    """Each chance with its standard error; None where the sample is too thin to tell."""
+
+def find_chances(model: FatigueModel, visits: Sequence[NoDetection], settings: Settings) -> list[Chance]:
+    """One for each visit."""
     if not visits:
         return []
     if has_process(model):
@@ -33,7 +35,7 @@ def find_chances(
     except AnalysisError:
         return [None] * len(visits)
     weights = population.weights
-    chances: list[tuple[float, float] | None] = []
+    chances: list[Chance] = []
     for visit in visits:
         if effective_size(weights) < LEAST_EFFECTIVE:
             break

@@ -17,6 +17,7 @@ from ot_fatigue.planning.pareto import nsga2, undominated
 
 POPULATION = 200
 MOST_LISTED = 200
+_FRACTIONS = np.linspace(0.05, 0.95, 13)
 
 
 @dataclass(frozen=True)
@@ -135,9 +136,12 @@ class MaintenanceOptimisation:
         if first + count * gap > LONGEST_TIME:
             raise InputError(f"the interventions do not fit into {LONGEST_TIME:g} years. Lower min_interval.")
         bounds = [(0.0, 1.0)] * count + [(least, greatest)] * count
-        starts = np.array(
-            [[t] * count + [k] * count for k in np.linspace(least, greatest, 5) for t in np.linspace(0.1, 0.9, 9)]
-        )
+        # The search starts from the best plans that repeat themselves, which many interventions leave hard to find.
+        early, later, left = (a.ravel() for a in np.meshgrid(_FRACTIONS, _FRACTIONS, np.linspace(least, greatest, 13)))
+        regular = np.column_stack([early, *[later] * (count - 1), *[left] * count])
+        scores = np.vstack([objectives(part) for part in np.array_split(regular, len(regular) // POPULATION)])
+        starts = regular[undominated(scores)]
+        starts = starts[:: 1 + len(starts) // (POPULATION // 2)]
         points, values = nsga2(objectives, bounds, POPULATION, generations, self._seed, starts)
         best = undominated(values)
         spans = np.maximum(np.ptp(values[best], axis=0), 1e-300)

@@ -16,7 +16,7 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.evidence.events import NoDetection
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.planning.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
-from ot_fatigue.planning.finds import find_chances, inspected
+from ot_fatigue.planning.finds import Chance, find_chances, inspected
 from ot_fatigue.planning.history import prepared, today
 from ot_fatigue.planning.policy import MOST_VISITS
 from ot_fatigue.reliability.curve import Curve
@@ -25,6 +25,8 @@ from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
 from ot_fatigue.reliability.solve import SAMPLING, solve
 
+SURE = 0.95
+UNLIKELY = "the model finds it all but impossible that, after this history, the visits find nothing."
 POINTS = 16
 """Times at which each tooth of the curve is looked at."""
 
@@ -131,13 +133,23 @@ class InspectionSchedule:
         """Plan. A target that is lost is part of the result, and also a `FatigueWarning`."""
         settings, history = self._settings, prepared(self._model, self._settings, self._progress)
         visits: list[NoDetection] = []
-        governing, teeth, lost, overdue = [], [], None, None
+        governing: list[str | None] = []
+        teeth: list[tuple[tuple[float, float], ...]] = []
+        lost, overdue = None, None
         self._notes, self._method = {}, settings.method
         while True:
             now = visits[-1].time if visits else self._start
             if self._progress is not None:
                 self._progress("Schedule", (now - self._start) / (settings.end - self._start))
-            tooth = self._tooth(dataclasses.replace(history, events=[*history.events, *visits]), now, bool(visits))
+            try:
+                tooth = self._tooth(dataclasses.replace(history, events=[*history.events, *visits]), now, bool(visits))
+            except AnalysisError:
+                # No method can go on from finding nothing where a crack is sure to be found.
+                if (sure := _first_sure(find_chances(history, visits, settings))) is None:
+                    raise
+                del visits[sure + 1 :], governing[sure + 1 :], teeth[sure + 1 :]
+                lost = visits[-1].time if sure or overdue is None else overdue
+                break
             shown = (tooth.times < tooth.due) & np.isfinite(tooth.beta)
             points = [*zip(tooth.times[shown].tolist(), tooth.beta[shown].tolist(), strict=True)]
             teeth.append((*points, *([(tooth.due, settings.target_beta)] if now < tooth.due < math.inf else [])))
@@ -155,7 +167,7 @@ class InspectionSchedule:
             visits.append(dataclasses.replace(self._visit, time=max(tooth.due, now)))
             governing.append(tooth.governing)
         chances = find_chances(history, visits, settings)
-        notes = (*self._notes, *self._remarks(lost, overdue, chances))
+        notes = (*self._notes, *self._remarks(lost, overdue, visits, chances))
         for note in notes:
             warnings.warn(note, FatigueWarning, stacklevel=2)
         self._result = ScheduleResult(
@@ -220,7 +232,10 @@ class InspectionSchedule:
         if self._method not in SAMPLING:
             self._method = result.method
         # That a life lies before an inspection is said here in the schedule's own words.
-        self._notes |= dict.fromkeys(note for note in result.warnings if not note.startswith("the bridge's life,"))
+        notes = [note for note in result.warnings if not note.startswith("the bridge's life,")]
+        if len(model.events) > len(self._model.events):
+            notes = [UNLIKELY if "all but impossible" in note else note for note in notes]
+        self._notes |= dict.fromkeys(notes)
         curves = {name: result.system if name is None else result.members[name] for name in self._watched}
         if any(curve.life_status == "failed" for curve in curves.values()):
             raise AnalysisError(
@@ -234,13 +249,20 @@ class InspectionSchedule:
         missing = {"too_safe": math.inf, "certain": -math.inf}
         return np.array([missing.get(status, math.nan) if beta is None else beta for beta, status in pairs])
 
-    def _remarks(self, lost: float | None, overdue: float | None, chances: Sequence[object]) -> list[str]:
+    def _remarks(
+        self, lost: float | None, overdue: float | None, visits: list[NoDetection], chances: list[Chance]
+    ) -> list[str]:
         notes = []
         if overdue is not None:
             notes.append(
                 f"the index fell to the target at {overdue:.1f} years, before the plan starts at {self._start:g}: "
                 "an inspection is overdue."
                 + (" If every member has survived until now, give `age`." if self._model.age is None else "")
+            )
+        if (sure := _first_sure(chances)) is not None:
+            notes.append(
+                f"the visit at {visits[sure].time:.1f} years will almost surely find a crack, so what follows it rests "
+                "on an unlikely outcome. Plan a repair for then, or compare policies with `optimise`."
             )
         if lost is not None:
             notes.append(
@@ -250,3 +272,7 @@ class InspectionSchedule:
         if None in chances:
             notes.append("the chance of a find could not be resolved for every visit. The times do not depend on it.")
         return notes
+
+
+def _first_sure(chances: Sequence[Chance]) -> int | None:
+    return next((k for k, chance in enumerate(chances) if chance is not None and chance[0] > SURE), None)

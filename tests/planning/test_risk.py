@@ -92,7 +92,7 @@ def test_a_policy_s_costs_are_those_of_a_plain_simulation(history, members, abov
     policy = Policy(times=[30, 42, 55, 68], technique="eye", members=members, repair_above=above)
     costs, collapse = lived(bridges, policy, keys.get("cut_sets"), replace)
     repair = RepairMethod(V["repaired"], {"C": V["new C"]}) if replace else GRIND
-    value = analyse(model(**keys), [policy], repair, rank_at=30).stated[0]
+    value = analyse(model(**keys), [policy], repair, rank_at=30, samples=160_000).stated[0]
     cost, error = bridges.mean(costs.sum(axis=0))
     assert abs(value.cost - cost) < 3.5 * math.hypot(error, value.cost_standard_error) < 0.08 * cost
     assert value.inspection_cost == pytest.approx(bridges.mean(costs[0])[0], rel=0.01)

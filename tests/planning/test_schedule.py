@@ -96,3 +96,14 @@ def test_sampling_gives_the_same_first_visits():
 def test_intervals_that_would_cheat_the_annual_index_are_refused():
     with pytest.raises(otf.InputError, match="min_interval is at least 1"):
         plan(model(), criterion="annual", min_interval=0.5)
+
+
+def test_a_known_crack_ends_the_schedule_at_the_visit_that_is_sure_to_find_it():
+    study = otf.read_study(REFERENCE / "stiffeners.toml")
+    schedule = schedule_study(study, "ultrasonic", "tracked")
+    with pytest.warns(otf.FatigueWarning) as raised:
+        schedule.run()
+    life = json.loads((REFERENCE / "stiffeners.json").read_text())["scenarios"]["tracked"]["system"]["life"]
+    assert schedule.getResult().getInspectionTimes() == [36]
+    assert schedule.getResult().lost_at == pytest.approx(life, rel=0.01)
+    assert any("almost surely find a crack" in str(each.message) for each in raised)
