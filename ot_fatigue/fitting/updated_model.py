@@ -98,6 +98,7 @@ class UpdatedModel:
         return tuple(self._doubts())
 
     def _doubts(self) -> Iterator[str]:
+        yield from (f"in identification, {doubt}" for doubt in self.measured.warnings)
         if names := [each.parameter.name for each in self.parameters if not each.determined]:
             yield (
                 f"the data cannot determine {', '.join(names)}: other values fit as well, and may give other "

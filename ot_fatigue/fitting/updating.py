@@ -95,11 +95,8 @@ def update_model(
         found, converged = SEARCHES[updating.method](
             residuals, point[ties.argmax(axis=0)], least, greatest, updating.seed
         )
-        # What the data leave open stays where the groups put it.
         point = ties @ found
         stages.append(Stage(ties.shape[1], misfit.objective(point), converged))
-        if ties is tied:
-            misfit.anchor = point
     spread = (upper - lower) / np.sqrt(12)
     uncertainty = misfit.uncertainty(point, upper, spread)
     fitted = tuple(
@@ -170,7 +167,6 @@ class _Misfit:
             if len(frequencies) < count or frequencies[-1] > _REACH * measured.frequencies[-1] or count > _MOST_MODES:
                 break
             count += count // 2
-        self.anchor: Array = np.zeros(len(self.initial))
         self.solved: dict[bytes, Pairing] = {}
 
     def pairings(self, points: Array) -> list[Pairing]:
@@ -198,9 +194,7 @@ class _Misfit:
         frequencies, shapes = np.split(self._errors(points), [len(self._weights)], axis=1)
         excess = np.maximum(np.abs(shapes) - _AIM * self._updating.shape_tolerance, 0)
         weighted = frequencies * self._weights / self._weights.max()
-        return np.hstack(
-            [weighted, self._updating.shape_weight * shapes, _PENALTY * excess, _PULL * (points - self.anchor)]
-        )
+        return np.hstack([weighted, self._updating.shape_weight * shapes, _PENALTY * excess, _PULL * points])
 
     def uncertainty(self, point: Array, upper: Array, spread: Array) -> Array:
         """The fit's error to first order: from the scatter of the data, and from what they leave open within bounds."""
