@@ -125,7 +125,8 @@ def _optimisation(
             search=risk.search(_detecting(study)) if search else None,
             rank_at=None if risk.rank_at is None else age_at("rank_at", risk.rank_at, study.opened),
             progress=progress,
-            **({} if risk.samples is None else {"samples": risk.samples}) | settings,
+            samples=risk.samples,
+            **settings,
         )
 
 

@@ -28,6 +28,7 @@ from ot_fatigue.reliability.plausibility import DOUBTFUL, INCREDIBLE, doubt
 from ot_fatigue.reliability.settings import Settings
 
 NEVER_INSPECT = Policy(name="never inspect")
+SAMPLES, FEWEST = 100_000, 5000
 SEARCH_SHARE = 0.2
 """The search has a sample of its own, this fraction as large, so that no policy is valued where it was lucky."""
 MOST_LISTED = 14
@@ -98,7 +99,7 @@ class RiskAnalysis:
         *,
         search: PolicySearch | None = None,
         rank_at: float | None = None,
-        samples: int = 100_000,
+        samples: int | None = None,
         progress: Progress | None = None,
         **settings: Any,
     ) -> None:
@@ -114,8 +115,9 @@ class RiskAnalysis:
             terms.admit(Policy(times=[terms.start], technique=name))
         if rank_at is not None and not terms.start <= rank_at < terms.settings.end:
             raise InputError(f"rank_at must lie from the end of the history, {terms.start:g}, to the horizon.")
-        if whole("samples", samples, 5000) * (model.space.dimension + len(model.details)) > MOST_NUMBERS:
-            most = MOST_NUMBERS // (model.space.dimension + len(model.details))
+        most = MOST_NUMBERS // (model.space.dimension + len(model.details))
+        samples = max(min(SAMPLES, most), FEWEST) if samples is None else whole("samples", samples, FEWEST)
+        if samples > most:
             raise InputError(f"this bridge has room for {most:,} samples. Lower samples, or plan for fewer members.")
         self._model, self._policies, self._search = model, policies, search
         self._rank_at, self._samples, self._progress = rank_at, samples, progress
@@ -143,7 +145,8 @@ class RiskAnalysis:
             for value in _front(values)
         ]
         ranked_for = self._next_inspection([*front, *values])
-        notes = ([reason] if chance < DOUBTFUL else []) + self._remarks([values[0], *stated, *front])
+        ranking = () if ranked_for is None else self._ranking(terms, simulation, ranked_for)
+        notes = ([reason] if chance < DOUBTFUL else []) + self._remarks([values[0], *stated, *front], ranking)
         for note in notes:
             warnings.warn(note, FatigueWarning, stacklevel=2)
         self._result = RiskResult(
@@ -156,7 +159,7 @@ class RiskAnalysis:
             stated=tuple(stated),
             front=tuple(front),
             ranked_for=ranked_for,
-            ranking=() if ranked_for is None else self._ranking(terms, simulation, ranked_for),
+            ranking=ranking,
             warnings=tuple(notes),
         )
 
@@ -173,7 +176,7 @@ class RiskAnalysis:
     def _found(self, terms: Terms, proposal: Proposal) -> list[Policy]:
         if self._search is None:
             return []
-        population = Population(proposal, max(int(SEARCH_SHARE * self._samples), 5000), (terms.settings.seed, 2))
+        population = Population(proposal, max(int(SEARCH_SHARE * self._samples), FEWEST), (terms.settings.seed, 2))
         searcher = Searcher(terms, Simulation(terms, population), self._search, lambda x: self._report("Search", x))
         tried = searcher.run()
         front = _front(tried)
@@ -191,7 +194,7 @@ class RiskAnalysis:
 
     def _ranking(self, terms: Terms, simulation: Simulation, visit: Policy) -> tuple[MemberValue, ...]:
         members, without = terms.model.structure.members, simulation.value(NEVER_INSPECT)[1]
-        standing = terms.model.structure.combine(simulation.population.failure_times)[-1] > visit.times[0]
+        standing = simulation.bridge_failure({}) > visit.times[0]
         without = without + terms.costs.visit * terms.discount(visit.times[0]) * standing
         ranking = []
         for number, name in enumerate(members):
@@ -202,12 +205,14 @@ class RiskAnalysis:
             ranking.append(MemberValue(name, *simulation.population.mean(without - simulation.value(alone)[1])))
         return tuple(sorted(ranking, key=lambda each: -each.value))
 
-    def _remarks(self, values: Sequence[PolicyValue]) -> list[str]:
+    def _remarks(self, values: Sequence[PolicyValue], ranking: Sequence[MemberValue]) -> list[str]:
         notes = []
         if self._search is not None and not any(value.meets_target for value in values):
             notes.append("no policy that was tried meets the target. Allow more visits or a finer technique.")
         if any(value.status == "failed" or value.cost_standard_error > ROUGH * value.cost for value in values):
             notes.append(f"some indices are unresolved, or costs uncertain by more than {ROUGH:.0%}. Raise samples.")
+        if len(ranking) > 1 and max(each.standard_error for each in ranking) > 0.2 * max(abs(e.value) for e in ranking):
+            notes.append("the members' values are too uncertain to rank them well. Raise samples.")
         return notes
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping
+from functools import cached_property, reduce
 from typing import cast
 
 import numpy as np
@@ -87,10 +88,8 @@ class Simulation:
         terms.admit(policy)
         times = policy.visits(terms.start, terms.settings.end)
         details = inspected(terms.model, policy.members) if times else []
-        failures, repairs = population.failure_times.copy(), np.zeros((len(times), population.size))
-        for k in details:
-            failures[k] = self._live(k, policy, times, repairs)
-        failure = terms.model.structure.combine(failures)[-1]
+        repairs = np.zeros((len(times), population.size))
+        failure = self.bridge_failure({k: self._live(k, policy, times, repairs) for k in details})
         standing = failure > np.array(times)[:, None]
         repairs *= standing
         worth = terms.discount(np.array(times))
@@ -126,6 +125,21 @@ class Simulation:
         )
         return value, total
 
+    def bridge_failure(self, changed: Mapping[int, Array]) -> Array:
+        """When the bridge fails, with these details' failure times in place of those without inspection."""
+        structure, untouched = self._terms.model.structure, self.population.failure_times
+        if structure.redundant:
+            return structure.combine(np.array([changed.get(k, row) for k, row in enumerate(untouched)]))[-1]
+        if len(changed) == 1 and len(structure.critical) > 2 and (k := next(iter(changed))) in structure.critical:
+            # Ranking asks this of every member, and so must not look at all of the others each time.
+            first, second = self._two_first
+            return np.minimum(changed[k], np.where(untouched[k] == first, second, first))
+        return reduce(np.minimum, (changed.get(k, untouched[k]) for k in structure.critical))
+
+    @cached_property
+    def _two_first(self) -> Array:
+        return np.partition(self.population.failure_times[self._terms.model.structure.critical], 1, axis=0)[:2].copy()
+
     def _probability(self, failure: Array) -> tuple[float, float]:
         population, start, end = self.population, self._terms.start, self._terms.settings.end
         if not self._terms.settings.annual:
@@ -135,7 +149,7 @@ class Simulation:
         year = np.where(failure <= start, years + 1, np.clip(np.floor(end - failure) + 1, 0, years)).astype(int)
         mass = np.bincount(year, population.weights, years + 2)
         reaching = np.cumsum(mass)
-        if reaching[years] < 1e-9:
+        if reaching[years] <= 1e-3:
             return 1.0, 0.0
         worst = 1 + int(np.argmax(np.where(reaching > 1e-3, mass / np.maximum(reaching, 1e-3), 0.0)[1:-1]))
         return population.mean(1.0 * (year == worst), population.weights * (year <= worst) / reaching[worst])

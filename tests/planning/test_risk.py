@@ -162,3 +162,15 @@ def test_policies_meet_the_same_random_numbers():
 def test_bad_input_is_refused(make, words):
     with pytest.raises(otf.InputError, match=words):
         make()
+
+
+def test_a_bridge_with_nothing_random_has_one_life():
+    law = otf.ParisLaw(3.0, 2e-13, 1.0, 25.0, otf.ConstantGeometry(1.0))
+    bridge = otf.FatigueModel([otf.Member("a", otf.Spectrum([30.0], [1e6]))], law)
+    life = (1 - 25**-0.5) / (0.5 * 2e-13 * 1e6 * 30**3 * math.pi**1.5)
+    policy, eye = Policy(times=[40], technique="eye"), {"eye": otf.Technique(detectable_size=2.0)}
+    analysis = RiskAnalysis(bridge, COSTS, eye, RepairMethod(0.5), [policy], horizon=HORIZON, samples=5000)
+    analysis.run()
+    never, (mended,) = analysis.getResult().never, analysis.getResult().stated
+    assert (never.cost, never.status) == (pytest.approx(20_000 * 1.03**-life), "certain")
+    assert (mended.cost, mended.status) == (pytest.approx(24 * 1.03**-40), "too_safe")

@@ -106,6 +106,7 @@ def test_a_crack_ahead_of_the_mean_path_is_warned_of():
         solved(rib(events=[otf.Measured(30, ["rib"], PROBE, 4.0)]), [50])
 
 
+@pytest.mark.filterwarnings("ignore:the visit at")
 def test_a_schedule_follows_the_paths_that_show_nothing():
     schedule = InspectionSchedule(rib(), PROBE, horizon=54, target_beta=2.5)
     schedule.run()
