@@ -8,7 +8,7 @@ import numpy as np
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array, finite, not_negative
-from ot_fatigue.core.variables import Quantity, check_quantity, quantile
+from ot_fatigue.core.variables import Quantity, check_quantity, constant_of, quantile
 from ot_fatigue.damage.compiled import Record, kernel
 from ot_fatigue.damage.protocol import Values
 from ot_fatigue.damage.stages import Stages
@@ -19,7 +19,7 @@ clock, and a range with its two powers."""
 
 FIELDS = ("stress", "volume", "dead_load", "compression", "cut_off", "rounding", "m", "second_m", "start", "stop")
 ROUNDING = 0.02
-"""For a search, a cut-off is spread over about this fraction of the stress."""
+"""For a search, a cut-off and the onset of tension are spread over about this fraction of the stress."""
 
 
 def check_counting(dead_load: Quantity, compression: float, cut_off: float | None) -> None:
@@ -34,7 +34,7 @@ def check_counting(dead_load: Quantity, compression: float, cut_off: float | Non
 
 
 def counting(model: Any, values: Values, *, rounded: bool) -> Mapping[str, Array | float]:
-    """The columns that `count_cycles` reads. A cut-off needs rounding only where the stress can move across it."""
+    """The columns that `count_cycles` reads. A step needs rounding only where the stress can move across it."""
     moves = np.ndim(values["stress"]) or np.ndim(values["dead_load"])
     return {
         "stress": np.clip(values["stress"], 1e-12, 1e12),
@@ -49,6 +49,15 @@ def counting(model: Any, values: Values, *, rounded: bool) -> Mapping[str, Array
 def workspace(stages: Stages) -> Array:
     """Room for a kernel's figures on each class."""
     return np.full((SECOND_POWER + 1, len(stages.ranges)), -1.0)
+
+
+def counting_caveat(model: Any) -> str | None:
+    """Why the way in which a model counts its cycles may bend its limit state, if it may."""
+    if model.cut_off:
+        return "a cut-off puts steps in the limit state"
+    if model.compression < 1 and constant_of(model.dead_load) != 0:
+        return "counting compression in part puts corners in the limit state"
+    return None
 
 
 @kernel
@@ -66,6 +75,10 @@ def count_cycles(stages: Stages, stage: int, point: Record, work: Array) -> floa
         full = stages.ranges[i]
         lowest = dead_load + stages.means[i] - full / 2
         counted = counted_range(full, lowest, point["compression"])
+        if point["rounding"] > 0 and point["compression"] < 1 and lowest < 0:
+            # A cycle that is wholly in compression keeps a trace, which leads a search towards tension.
+            width = point["rounding"] * full
+            counted += (1 - point["compression"]) * width / 2 / (1 + abs(lowest + full) / (8 * width)) ** 8
         weight = stages.counts[stage, i] * point["volume"] if counted > 0 else 0.0
         if weight > 0 and point["cut_off"] > 0:
             if point["rounding"] > 0:

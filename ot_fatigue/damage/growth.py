@@ -14,13 +14,13 @@ from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.numbers import TINY, Array
 from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of, quantile
 from ot_fatigue.damage.checks import check_dependence, check_exponent, largest_size
-from ot_fatigue.damage.cycles import check_counting, counting
+from ot_fatigue.damage.cycles import check_counting, counting, counting_caveat
 from ot_fatigue.damage.fracture import DiagramPath, Fracture, check_toughness
 from ot_fatigue.damage.geometry import Geometry, evaluate
 from ot_fatigue.damage.initiation import Initiation
 from ot_fatigue.damage.laws import Forman, NearThreshold, OwnLaw, Walker
 from ot_fatigue.damage.march import Grown, Shape, march
-from ot_fatigue.damage.protocol import Values
+from ot_fatigue.damage.protocol import Values, Ways
 from ot_fatigue.damage.resistance import SMALLEST_SIZE
 from ot_fatigue.damage.stages import Stages, age_at, clock_at, stages_of
 from ot_fatigue.damage.summation import sum_damage
@@ -30,8 +30,6 @@ from ot_fatigue.damage.units import check_growth_units
 from ot_fatigue.loading.history import Loading
 
 _KNOTS = 12_000
-_CORNER = 0.1
-"""In the logarithm of life: the radius to which a guide rounds the corner where cracks stop growing at all."""
 _NO_FRACTURE = dict.fromkeys(("toughness", "yield_stress", "residual_stress", "collapse"), 0.0)
 _PARTS = {
     "near_threshold": (NearThreshold,),
@@ -143,7 +141,11 @@ class CrackGrowth(Tabulated):
     def length(self, values: Values, loading: Loading, start: float, time: float) -> Array:
         """Along the surface, from tip to tip, in mm."""
         grown, factor = self._at(values, loading, start, time)
-        return 2 * factor * grown.half_length
+        both = self.longest or 0.0, 2 * grown.half_length
+        return factor * np.where(np.isfinite(grown.clock), np.maximum(*both), both[1])
+
+    def ordering_variables(self) -> Mapping[str, float]:
+        return {"initial_size": 1.0} | ({"initiation.K": -1.0} if self.initiation else {})
 
     def margin(self, values: Values, loading: Loading, start: float, time: float) -> Array:
         """Close to the logarithm of the life over the time."""
@@ -151,11 +153,19 @@ class CrackGrowth(Tabulated):
         size = np.abs(np.maximum(life, arrest))
         return np.where(self.failure_time(values, loading, start) <= time, -size, np.maximum(size, TINY))
 
-    def guides(self, values: Values, loading: Loading, start: float, time: float) -> list[Array]:
+    def guides(self, values: Values, loading: Loading, start: float, time: float) -> Ways:
         life, arrest, standing = self._margins(values, loading, start, time, rounded=True)
-        growth = _CORNER * np.logaddexp(life / _CORNER, arrest / _CORNER)
+        growth = [life] if self.threshold is None else [life, arrest]
         brittle = (self.fracture or isinstance(self.law, Forman)) and not self.initiation
-        return [growth, standing] if brittle else [growth]
+        return [growth, [standing]] if brittle else [growth]
+
+    @property
+    def caveat(self) -> str | None:
+        if self.threshold is not None and constant_of(self.threshold) != 0:
+            return "a threshold puts corners in the limit state"
+        if self.fracture or isinstance(self.law, Forman):
+            return "fracture is a second way of failing"
+        return counting_caveat(self)
 
     def diagram_path(self, values: Values, loading: Loading, count: int = 200) -> DiagramPath:
         """One crack's way across the assessment diagram."""
@@ -175,6 +185,8 @@ class CrackGrowth(Tabulated):
         stages, first, asked = self._stages(loading), clock_at(loading, start), clock_at(loading, time)
         # What comes after the time that is asked about must not count, so the stage that runs then goes on for ever.
         count = min(int(np.searchsorted(stages.ends, asked * (1 - 1e-14))) + 1, len(stages.ends))
+        if asked <= first and age_at(loading, np.array(first), start) > time:
+            count = 0
         stages = stages._replace(ends=np.append(stages.ends[: max(count - 1, 0)], [math.inf] * bool(count)))
         formed = self._initiation(values, stages, first, rounded)[1]
         grown = self._march(values, stages, formed, math.inf, asked=max(asked, TINY), rounded=rounded)

@@ -19,7 +19,7 @@ from ot_fatigue.damage.laws import growth_rate, raise_ranges
 from ot_fatigue.damage.stages import Stages
 from ot_fatigue.damage.surface import LONGEST, surface_factors
 
-STEP, SHORTEST_STEP, MOST_STEPS = 0.12, 1e-5, 200_000
+STEP, SHORTEST_STEP, MOST_STEPS = 0.2, 1e-5, 200_000
 _STILL = 1e-280
 _LAYOUT = layout_of(
     *FIELDS,
@@ -142,8 +142,11 @@ def _grow(
     onset = point["threshold"] / load.scale
     deep, side = _intensities(shape, state)
     levels, weakest = (onset / deep * (1 + 1e-12), onset / side * (1 + 1e-12)), max(deep, side)
+    first, known = (0.0, 0.0, 0.0), False
     for _ in range(MOST_STEPS):
-        first, deep, side = _slopes(shape, point, work, load, state, levels)
+        if not known:
+            first, deep, side = _slopes(shape, point, work, load, state, levels)
+        known = False
         weakest = min(weakest, max(deep, side))
         if first[2] * _STILL > 0.5:
             if not forced or load.largest == 0 or min(levels) <= load.largest:
@@ -173,14 +176,23 @@ def _grow(
             after = _along(state, step, first, middle, last, low)
             after = (after[0], after[1], end)
         if _excess(shape, point, load, after) >= 0:
-            low = 0.0
-            for _ in range(28):
-                trial = (low + share) / 2
-                beyond = _excess(shape, point, load, _along(state, step, first, middle, last, trial)) >= 0
-                low, share = (low, trial) if beyond else (trial, share)
+            low, below, above = 0.0, _excess(shape, point, load, state), _excess(shape, point, load, after)
+            for turn in range(40):
+                if above < 1e-11:
+                    break
+                # False position, with a halving now and then for where one criterion gives way to another.
+                trial = (low + share) / 2 if turn % 4 == 3 else low + (share - low) * below / (below - above)
+                excess = _excess(shape, point, load, _along(state, step, first, middle, last, trial))
+                if excess >= 0:
+                    share, above = trial, excess
+                else:
+                    low, below = trial, excess
+                    if below > -1e-11:
+                        share, above = trial, 0.0
             after = _along(state, step, first, middle, last, share)
             return (after[0], after[1], min(max(after[2], state[2]), end)), True, weakest
-        state = after
+        state, known = after, share == 1 and not shape.both
+        first, deep, side = last, next_deep, next_side
         if ended:
             return state, False, weakest
     return (math.nan, math.nan, end), True, weakest
@@ -191,7 +203,7 @@ def _step(
     shape: Shape, point: Record, work: Array, load: Load, state: Triple, levels: tuple[float, float], first: Triple
 ) -> tuple[float, Triple, Triple, float, float]:
     """A step over which the rate is smooth: its length, the slopes at its middle and end, and the intensities there."""
-    step = 2 * STEP if shape.both else min(STEP, math.log(point["critical_size"]) - state[0] + 1e-9)
+    step = 1.5 * STEP if shape.both else min(STEP, math.log(point["critical_size"]) - state[0] + 1e-9)
     while True:
         second = _slopes(shape, point, work, load, _moved(state, step / 2, first), levels)[0]
         third = _slopes(shape, point, work, load, _moved(state, step / 2, second), levels)[0] if shape.both else second

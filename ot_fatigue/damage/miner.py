@@ -13,8 +13,8 @@ from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.numbers import TINY, Array, finite, positive
 from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of, quantile
 from ot_fatigue.damage.checks import check_dependence
-from ot_fatigue.damage.cycles import check_counting, counting
-from ot_fatigue.damage.protocol import Values
+from ot_fatigue.damage.cycles import check_counting, counting, counting_caveat
+from ot_fatigue.damage.protocol import Values, Ways
 from ot_fatigue.damage.sn_curves import SNCurve, slopes_of, sn_curve
 from ot_fatigue.damage.stages import age_at, clock_at, stages_of
 from ot_fatigue.damage.summation import sum_damage
@@ -90,13 +90,17 @@ class MinerRule:
         """The logarithm of the critical damage over Miner's sum."""
         total = self._sum(values, loading, start, clock_at(loading, time), math.inf)[0]
         margin = np.log(_capacity(values)) - np.log(np.maximum(total, TINY))
-        if self.cut_off and not total.all():
-            return np.where(total > 0, margin, np.maximum(self.guides(values, loading, start, time)[0], 1.0))
+        if self.caveat and not total.all():
+            return np.where(total > 0, margin, np.maximum(self.guides(values, loading, start, time)[0][0], 1.0))
         return margin
 
-    def guides(self, values: Values, loading: Loading, start: float, time: float) -> list[Array]:
+    def guides(self, values: Values, loading: Loading, start: float, time: float) -> Ways:
         total = self._sum(values, loading, start, clock_at(loading, time), math.inf, rounded=True)[0]
-        return [np.log(_capacity(values)) - np.log(np.maximum(total, TINY))]
+        return [[np.log(_capacity(values)) - np.log(np.maximum(total, TINY))]]
+
+    @property
+    def caveat(self) -> str | None:
+        return counting_caveat(self)
 
     def power_variables(self) -> Sequence[str]:
         """Its margin is linear in the logarithms of these. In that of the stress, only on one plain slope."""

@@ -16,6 +16,9 @@ Values: TypeAlias = Mapping[str, Array | float]
 Two more are always there: "stress", the factor on every stress, and "volume", the factor on every number of cycles.
 """
 
+Ways: TypeAlias = list[list[Array]]
+"""For each way of failing, the margins that must all be at or below zero."""
+
 
 @runtime_checkable
 class DamageModel(Protocol):
@@ -68,8 +71,12 @@ class Separable(Reversible, Protocol):
 class Guided(DamageModel, Protocol):
     """Has margins for the search of design points, where its own has steps or corners."""
 
-    def guides(self, values: Values, loading: Loading, start: float, time: float) -> list[Array]:
-        """A smooth margin for each way of failing. Their zeros may miss the true ones by the rounding of a corner."""
+    @property
+    def caveat(self) -> str | None:
+        """Why a plane may stand poorly for its failure, if it may."""
+
+    def guides(self, values: Values, loading: Loading, start: float, time: float) -> Ways:
+        """Smooth margins. Their zeros may miss the true ones by the rounding of a step."""
 
 
 @runtime_checkable
@@ -81,7 +88,7 @@ class Elongated(CrackModel, Protocol):
         """A length in mm that it cannot pass; None if it has no length of its own."""
 
     def length(self, values: Values, loading: Loading, start: float, time: float) -> Array:
-        """From tip to tip, in mm. It stays finite, and goes on rising past failure."""
+        """From tip to tip, in mm. It stays finite, and past failure goes on rising above `longest`."""
 
 
 @runtime_checkable
@@ -90,3 +97,11 @@ class Multiplicative(Graded, Protocol):
 
     def power_variables(self) -> Sequence[str]:
         """Their names, with "stress" and "volume" where those are among them."""
+
+
+@runtime_checkable
+class Ordered(CrackModel, Protocol):
+    """Cannot grow a crack backwards, but lets sampling aim at a measurement by a search in one variable."""
+
+    def ordering_variables(self) -> Mapping[str, float]:
+        """Those with which its sizes never fall (1) or never rise (-1), by name."""

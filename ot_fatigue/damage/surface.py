@@ -106,7 +106,12 @@ class SurfaceCrack:
         return float(self.thickness), float(self.width), float(self.bending), float(self.stress_gradient), u, w
 
     def __call__(self, size: Array) -> Array:
-        return self._factor(size, 0)
+        if len(closed := np.ravel(size)[np.ravel((factor := self._factor(size, 0)) <= 0)]):
+            raise InputError(
+                f"under this bending a crack of fixed shape stops growing at a depth of {closed.min():.3g} mm, while a "
+                'real one spreads. Lower critical_size, or give grows = "both" or stress_gradient = false.'
+            )
+        return factor
 
     def uniform(self, size: Array) -> Array:
         """Y for a residual stress that is the same through the thickness. As in BS 7910, no weld magnifies it."""

@@ -9,7 +9,7 @@ from typing import Protocol, cast
 import numpy as np
 
 from ot_fatigue.core.numbers import Array, Mask
-from ot_fatigue.damage.protocol import CrackModel, DamageModel, Elongated, Graded, Guided, Values
+from ot_fatigue.damage.protocol import CrackModel, DamageModel, Elongated, Graded, Guided, Values, Ways
 from ot_fatigue.evidence.events import Observation
 from ot_fatigue.loading.history import NEVER, Loading
 from ot_fatigue.reliability.member import Member, StressResponse
@@ -95,11 +95,11 @@ class Crack:
             return cast(Elongated, self.damage).length(values, self.detail.loading, self.start, sighting.time)
         return self.size(values, sighting.time)
 
-    def guides(self, values: Values, time: float) -> list[Array]:
-        """Margins for a search, one for each way in which it can fail."""
+    def guides(self, values: Values, time: float) -> Ways:
+        """Margins for a search, by the way in which it can fail."""
         if self._guided:
             return cast(Guided, self.damage).guides(values, self.detail.loading, self.start, min(time, self.end))
-        return [self.margin(values, time)]
+        return [[self.margin(values, time)]]
 
     def margin(self, values: Values, time: float) -> Array:
         """At or below zero where it has failed by `time` and before its repair: Eq. 6 and 20, in logarithms."""

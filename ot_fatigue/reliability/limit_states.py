@@ -11,6 +11,7 @@ from ot_fatigue.core.marginal import marginal_of
 from ot_fatigue.core.numbers import TINY, Array
 from ot_fatigue.core.space import Space
 from ot_fatigue.core.variables import Distribution
+from ot_fatigue.damage.protocol import Elongated
 from ot_fatigue.evidence.events import Detection, Measured
 from ot_fatigue.reliability.detail import Crack, Detail, Sample, Sighting
 from ot_fatigue.reliability.functions import LimitState
@@ -87,10 +88,8 @@ def _failure(details: Sequence[Detail], time: float, sample: Sample) -> Array:
 def _detection(crack: Crack, sighting: Sighting, sample: Sample) -> Array:
     values = crack.values(sample)
     # A failed member is found however large the detectable size.
-    if sighting.event.sees_length:
-        excess = crack.seen(values, sighting) - _noise(sighting, sample)
-        return np.where(crack.failure_time(values) <= sighting.time, np.abs(excess), excess)
-    return crack.size(values, sighting.time) - np.minimum(_noise(sighting, sample), values["critical_size"])
+    critical = cast(Elongated, crack.damage).longest or 0.0 if sighting.event.sees_length else values["critical_size"]
+    return crack.seen(values, sighting) - np.minimum(_noise(sighting, sample), critical)
 
 
 def _measurement(crack: Crack, sighting: Sighting, sample: Sample) -> Array:

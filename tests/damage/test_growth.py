@@ -4,6 +4,7 @@ import json
 import math
 import pickle
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -291,6 +292,9 @@ def test_a_crack_fractures_when_heavier_traffic_begins_and_not_in_the_pause_befo
     model = crack(fracture=Fracture(400.0), threshold=250.0)
     loading = Loading([otf.Era(SPECTRUM, 0, 10), otf.Era(otf.Spectrum([300.0], [1.0]), 30)])
     assert life(model, loading) == pytest.approx(30.0)
+    later = Loading(loading.eras[1:])
+    before, after = (min(map(max, model.guides(medians(model), later, 0.0, time))) for time in (29.0, 31.0))
+    assert before > 0 > after
     assert model.margin(medians(model), loading, 0.0, 29.0) > 0 > model.margin(medians(model), loading, 0.0, 31.0)
 
 
@@ -315,7 +319,7 @@ def test_any_values_give_finite_answers_that_agree_with_each_other(model, seed, 
     values["dead_load"] = random.normal(0, 50, 120)
     failure = model.failure_time(values, CHANGING, 0.0)
     size, margin = (method(values, CHANGING, 0.0, time) for method in (model.size, model.margin))
-    assert np.isfinite([failure, size, margin, *model.guides(values, CHANGING, 0.0, time)]).all()
+    assert np.isfinite([failure, size, margin, *chain(*model.guides(values, CHANGING, 0.0, time))]).all()
     assert ((failure >= 0) & (failure <= NEVER)).all()
     assert ((margin <= 0) == (failure <= time)).all()
     clear = np.abs(failure - time) > 1e-3

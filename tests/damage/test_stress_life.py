@@ -112,6 +112,15 @@ def test_a_member_whose_median_ranges_are_below_the_cut_off_is_not_called_safe()
     assert solved(model, "importance_sampling").system.beta == pytest.approx([exact] * 2, abs=0.04)
 
 
+@pytest.mark.filterwarnings("ignore:.*linearising")
+@pytest.mark.parametrize("method", ["importance_sampling", "form"])
+def test_a_member_that_is_in_compression_at_the_median_is_not_called_safe(method):
+    rule = MinerRule(3, 1e12, dead_load=otf.from_moments("normal", -100.0, std=20.0), compression=0.0)
+    model = otf.FatigueModel([otf.Member("a", otf.Spectrum([60.0], [1e6]))], rule)
+    exact = [(40 + (1e6 / time) ** (1 / 3)) / 20 for time in (50, 150)]
+    assert solved(model, method).system.beta == pytest.approx(exact, abs=0.03)
+
+
 def test_named_curves_have_the_codes_figures():
     assert RIVET.cycles(30.0) * 30**6 == pytest.approx(5.498e16, rel=1e-3)
     eurocode = sn_curve("EN 1993-1-9 56")

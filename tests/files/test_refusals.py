@@ -65,12 +65,12 @@ FAULTS = [
     ("[[scenario]]", "[scenario]", "Write [[scenario]]"),
     (NORTH, f"{NORTH}\ncount = 5000", "The limit is 5,000"),
     ("times = [30, 60, 100]", f"times = {list(range(1001))}", "The limit is 1,000"),
-    ("[crack]", "[sn]\nm = 3\n[crack]", '"sn" is not available in this version'),
-    ("m = 3.0", "m = 3.0\nthreshold = 63", '[crack]: "threshold" is not available'),
-    ("m = 3.0", "m = 3.0\ngamma_process = {}", '"gamma_process" is not available'),
-    (NORTH, f"{NORTH}\ncrack.near_threshold = 1", 'member "north", crack: "near_threshold" is not available'),
-    (SPECTRUM, 'record = { file = "a.csv" }', '"record" is not available'),
-    ('name = "seen"', 'name = "seen"\nlog = "a.csv"', 'scenario "seen": "log" is not available'),
+    ("[crack]", "[sn]\nm = 3\n[crack]", "give [crack] or [sn], not both"),
+    ("m = 3.0", "m = 3.0\nthreshold = -63", "[crack]: threshold must be above zero"),
+    ("m = 3.0", "m = 3.0\ngamma_process = {}", '[crack], gamma_process: the key "rate" is missing'),
+    (NORTH, f"{NORTH}\ncrack.near_threshold = 1", 'member "north", crack, near_threshold: this must be a table'),
+    (SPECTRUM, 'record = { file = "a.csv" }', 'the key "per_year" is missing'),
+    ('name = "seen"', 'name = "seen"\nlog = "a.csv"', "a.csv: there is no such file"),
 ]
 
 

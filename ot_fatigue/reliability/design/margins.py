@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, partial, reduce
 from typing import cast
 
 import numpy as np
@@ -10,8 +10,12 @@ import numpy as np
 from ot_fatigue.core.differences import gradient, hessian
 from ot_fatigue.core.numbers import Array, Indices
 from ot_fatigue.core.space import Points, Space
+from ot_fatigue.damage.protocol import Guided, Ways
 from ot_fatigue.evidence.events import Detection, Measured
 from ot_fatigue.reliability.detail import Crack, Sighting
+
+CORNER = 0.15
+"""In standard deviations: the radius to which the corner is rounded where failure needs two things at once."""
 
 
 class Margin:
@@ -58,6 +62,9 @@ class Reading(Margin):
     def __init__(self, space: Space, crack: Crack, sighting: Sighting) -> None:
         self.crack, self.sighting, self.error = crack, sighting, cast(int, sighting.noise)
         self.size, self._unit = cast(Measured, sighting.event).size, space.marginals[self.error].spread
+        if isinstance(crack.damage, Guided):
+            # A crack that has not formed, or stands still, is small over a wide region. Only its logarithm shows a way.
+            self._unit *= 1e-4
         super().__init__(space, self._gap, [*crack.variables, self.error])
 
     def _gap(self, points: Points) -> Array:
@@ -88,21 +95,20 @@ class Tangent:
 def failure(space: Space, crack: Crack, time: float, sign: float = 1.0) -> Margin:
     """That the crack has failed by `time` or, with a sign of -1, that it has not."""
 
-    def ways(points: Points) -> list[Array]:
+    def ways(points: Points) -> Ways:
         return crack.guides(crack.values(points), time)
 
     @cache
-    def slopes(count: int) -> list[float]:
-        """In standard deviations, ways of failing compare; and one that nothing moves is never the nearest."""
-        origin = np.zeros(space.dimension)
-        each = [Margin(space, partial(lambda k, points: ways(points)[k], k), crack.variables) for k in range(count)]
-        return [max(float(np.linalg.norm(margin.linearise(origin)[1])), 1e-6) for margin in each]
+    def slope(way: int, part: int) -> float:
+        """In standard deviations, margins compare; and one that nothing moves is either always met or never."""
+        alone = Margin(space, lambda points: ways(points)[way][part], crack.variables)
+        return max(float(np.linalg.norm(alone.linearise(np.zeros(space.dimension))[1])), 1e-6)
 
     def margin(points: Points) -> Array:
-        first, *others = every = ways(points)
-        if not others:
-            return sign * first
-        return sign * np.min([way / slope for way, slope in zip(every, slopes(len(every)), strict=True)], axis=0)
+        if len(every := ways(points)) == 1 and len(every[0]) == 1:
+            return sign * every[0][0]
+        scaled = [[part / (CORNER * slope(i, j)) for j, part in enumerate(way)] for i, way in enumerate(every)]
+        return sign * CORNER * reduce(np.minimum, [reduce(np.logaddexp, way) for way in scaled])
 
     return Margin(space, margin, crack.variables)
 

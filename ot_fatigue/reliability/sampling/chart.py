@@ -1,29 +1,34 @@
 """Coordinates in which a measured crack's posterior is round, not thin and curved.
 
 For a crack whose last reading is sharper than its prior, the chart holds that reading's sizing error in place of the
-crack's initial size, and solves for the size.
+crack's initial size, or of its initiation period, and solves for that.
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
 from ot_fatigue.core.numbers import TINY, Array, Mask
 from ot_fatigue.core.space import Points
-from ot_fatigue.damage.protocol import Reversible
+from ot_fatigue.damage.protocol import Ordered, Reversible, Values
 from ot_fatigue.reliability.design.margins import Reading
 from ot_fatigue.reliability.sampling.posterior import Posterior
 
 _STEP = 1e-5
+_REACH = 9.0
+"""In standard deviations: how far a search looks for the variable that gives a size."""
 
 
 @dataclass(frozen=True)
 class _Swap:
     reading: Reading
-    initial_size: int
+    role: str
+    variable: int
     row: int
+    sign: float
+    """Whether the crack's size rises or falls with the variable."""
 
 
 class Chart:
@@ -35,16 +40,20 @@ class Chart:
         self.coordinates = posterior.sampled.copy()
         """The coordinate of the whole space that each row of the chart holds."""
         self._swaps = []
-        users = Counter(crack.slots.get("initial_size") for crack in posterior.model.cracks)
+        users = Counter(slot for c in posterior.model.cracks for slot in c.slots.values() if isinstance(slot, int))
         for reading in {reading.crack: reading for reading in readings}.values():
-            size = reading.crack.slots["initial_size"]
-            if not (isinstance(size, int) and users[size] == 1 and isinstance(reading.crack.damage, Reversible)):
-                continue
-            if space.is_private(size) and space.is_private(reading.error):
+            damage, slots = reading.crack.damage, reading.crack.slots
+            if isinstance(damage, Reversible):
+                signs: Mapping[str, float] = {"initial_size": 1.0}
+            else:
+                signs = damage.ordering_variables() if isinstance(damage, Ordered) else {}
+            free = {r: i for r in signs if isinstance(i := slots[r], int) and users[i] == 1 and space.is_private(i)}
+            if free and space.is_private(reading.error):
                 slopes = dict(zip(reading.coordinates, np.abs(reading.linearise(mode)[1]), strict=True))
-                if slopes[space.own[size]] > slopes[space.own[reading.error]]:
-                    row = int(np.searchsorted(posterior.sampled, space.own[size]))
-                    self._swaps.append(_Swap(reading, size, row))
+                steepest, role = max((slopes[space.own[i]], role) for role, i in free.items())
+                if steepest > slopes[space.own[reading.error]]:
+                    row = int(np.searchsorted(posterior.sampled, space.own[free[role]]))
+                    self._swaps.append(_Swap(reading, role, free[role], row, signs[role]))
                     self.coordinates[row] = space.own[reading.error]
 
     def __bool__(self) -> bool:
@@ -58,11 +67,37 @@ class Chart:
         points = space.points(coordinates)
         for swap in self._swaps:
             crack, size = swap.reading.crack, swap.reading.size + points[swap.reading.error]
+            if not isinstance(crack.damage, Reversible):
+                sample[swap.row] = self._search(swap, crack.values(points), points.score(swap.variable), size)
+                continue
             history = crack.detail.loading, crack.start, swap.reading.sighting.time
-            initial = cast(Reversible, crack.damage).size_before(crack.values(points), *history, size)
-            own = self._posterior.conditional(swap.initial_size, coordinates).residual(initial)
+            initial = crack.damage.size_before(crack.values(points), *history, size)
+            own = self._posterior.conditional(swap.variable, coordinates).residual(initial)
             sample[swap.row] = np.clip(own, -40.0, 40.0)
         return sample
+
+    def _search(self, swap: _Swap, values: Values, score: Array, size: Array) -> Array:
+        """The variable's own coordinate that gives each size, by halving and then by the Illinois rule."""
+        space, reading = self._space, swap.reading
+        marginal, weight = space.marginals[swap.variable], swap.sign * space.own_weight(swap.variable)
+        ends, gaps = np.outer([-_REACH, _REACH], np.ones(len(size))), np.full((2, len(size)), np.nan)
+        found, last, left = np.zeros(len(size)), np.full(len(size), -1), np.flatnonzero(size > 0)
+        for turn in range(50):
+            if not len(left):
+                break
+            share = gaps[0, left] / (gaps[0, left] - gaps[1, left])
+            share = np.where(np.isnan(share) | (turn < 7 or turn % 5 == 1), 0.5, share)
+            found[left] = trial = ends[0, left] + share * (ends[1, left] - ends[0, left])
+            some = {role: value[left] if isinstance(value, np.ndarray) else value for role, value in values.items()}
+            some[swap.role] = marginal.value(score[left] + weight * trial)
+            seen = reading.crack.seen(some, reading.sighting)
+            side = (seen > size[left]).astype(int)
+            gaps[1 - side, left] /= np.where((side == last[left]) & (turn >= 7), 2.0, 1.0)
+            ends[side, left], gaps[side, left], last[left] = trial, np.log(seen / size[left]), side
+            missed = np.abs(seen - size[left]) > 1e-4 * space.marginals[reading.error].spread
+            # Where no value gives the size, the search ends against its reach or at a jump.
+            left = left[missed & (ends[1, left] - ends[0, left] > 1e-8) & (np.abs(trial) < _REACH - 0.2)]
+        return swap.sign * found
 
     def enter(self, sample: Array) -> tuple[Array, Array]:
         """The same points in the chart, and the logarithm of the Jacobian of this change."""
@@ -71,13 +106,13 @@ class Chart:
         scores = self._space.matrix @ coordinates
         points = Points(self._space, scores)
         for swap in self._swaps:
-            crack, marginal = swap.reading.crack, self._space.marginals[swap.initial_size]
-            steps = np.array([[0.0], [_STEP * self._space.own_weight(swap.initial_size)]])
-            values = {**crack.values(points), "initial_size": marginal.value(scores[swap.initial_size] + steps)}
+            crack, marginal = swap.reading.crack, self._space.marginals[swap.variable]
+            steps = np.array([[0.0], [_STEP * self._space.own_weight(swap.variable)]])
+            values = {**crack.values(points), swap.role: marginal.value(scores[swap.variable] + steps)}
             errors = crack.seen(values, swap.reading.sighting) - swap.reading.size
             here, beside = self._posterior.conditional(swap.reading.error, coordinates).residual(errors)
             charted[swap.row] = here
-            log_jacobian += np.log(np.maximum((beside - here) / _STEP, TINY))
+            log_jacobian += np.log(np.maximum(swap.sign * (beside - here) / _STEP, TINY))
         return charted, log_jacobian
 
     def same(self, drawn: Array, recovered: Array) -> Mask:
