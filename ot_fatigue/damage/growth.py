@@ -30,6 +30,8 @@ from ot_fatigue.damage.units import check_growth_units
 from ot_fatigue.loading.history import Loading
 
 _KNOTS = 12_000
+_FRINGE = 0.02
+"""The share of the threshold over which a guide lets smaller ranges join in."""
 _NO_FRACTURE = dict.fromkeys(("toughness", "yield_stress", "residual_stress", "collapse"), 0.0)
 _PARTS = {
     "near_threshold": (NearThreshold,),
@@ -218,6 +220,7 @@ class CrackGrowth(Tabulated):
     def _march(
         self, values: Values, stages: Stages, start: Any, stop: float, *, asked: float = 0.0, rounded: bool = False
     ) -> Grown:
+        moves = any(np.ndim(values.get(name, 0.0)) for name in ("threshold", "stress", "initial_size"))
         columns = {
             **counting(self, values, rounded=rounded),
             **self._fracture(values),
@@ -226,6 +229,7 @@ class CrackGrowth(Tabulated):
             "second_m": np.clip(values.get("near_threshold.m", 1.0), LOWEST_EXPONENT, HIGHEST_EXPONENT),
             "second_C": np.maximum(values["near_threshold.C"], 1e-200) if self.near_threshold else 0.0,
             "threshold": np.maximum(values.get("threshold", 0.0), 0.0),
+            "fringe": _FRINGE if rounded and moves and "threshold" in values else 0.0,
             "gamma": self.law.gamma if isinstance(self.law, Walker) else 1.0,
             "forman": np.maximum(values["law.toughness"], 1e-6) if isinstance(self.law, Forman) else 0.0,
             "initial_size": np.maximum(values["initial_size"], SMALLEST_SIZE),

@@ -147,12 +147,16 @@ def raise_ranges(point: Record, work: Array) -> tuple[float, float]:
 
 @kernel
 def growth_rate(point: Record, work: Array, own: Array, intensity: float, level: float) -> float:
-    """Growth in a unit of the clock from the ranges at or above `level`, where dK is `intensity` times the range."""
-    total, logarithm = 0.0, math.log(intensity)
+    """Growth in a unit of the clock from the ranges at or above `level`, where dK is `intensity` times the range.
+
+    For a search, ranges just below the threshold fade in over a `fringe`, so that life has no kink where they start.
+    """
+    total, fringe, logarithm = 0.0, 0.0, math.log(intensity)
+    nearly = point["threshold"] / intensity * (1 - 12 * point["fringe"]) if point["fringe"] > 0 else level
     upper = point["C"] * math.exp(point["m"] * logarithm)
     lower = point["second_C"] * math.exp(point["second_m"] * logarithm) if point["second_C"] > 0 else 0.0
     for i in range(work.shape[1]):
-        if work[WEIGHT, i] > 0 and work[RANGE, i] >= level:
+        if work[WEIGHT, i] > 0 and work[RANGE, i] >= min(level, nearly):
             if own.size:
                 rate = min(point["C"] * _own_rate(own, intensity * work[RANGE, i], work[RATIO, i]), UNSTABLE)
             else:
@@ -161,8 +165,12 @@ def growth_rate(point: Record, work: Array, own: Array, intensity: float, level:
                     rate /= max((1 - work[RATIO, i]) * point["forman"] - intensity * work[RANGE, i], 1e-6)
                 if lower > 0:
                     rate = min(rate, lower * work[SECOND_POWER, i])
-            total += work[WEIGHT, i] * rate
-    return total
+            if work[RANGE, i] >= level:
+                total += work[WEIGHT, i] * rate
+            else:
+                gap = min(intensity * work[RANGE, i] / point["threshold"] - 1, 0.0)
+                fringe += work[WEIGHT, i] * rate * math.exp(gap / point["fringe"])
+    return total + fringe if total > 0 else 0.0
 
 
 @kernel

@@ -23,7 +23,7 @@ STEP, SHORTEST_STEP, MOST_STEPS = 0.2, 1e-5, 200_000
 _STILL = 1e-280
 _LAYOUT = layout_of(
     *FIELDS,
-    *("C", "second_C", "threshold", "gamma", "forman"),
+    *("C", "second_C", "threshold", "fringe", "gamma", "forman"),
     *("initial_size", "aspect_ratio", "critical_size"),
     *("toughness", "yield_stress", "residual_stress", "collapse"),
     "asked",
@@ -203,14 +203,16 @@ def _step(
     shape: Shape, point: Record, work: Array, load: Load, state: Triple, levels: tuple[float, float], first: Triple
 ) -> tuple[float, Triple, Triple, float, float]:
     """A step over which the rate is smooth: its length, the slopes at its middle and end, and the intensities there."""
-    step = 1.5 * STEP if shape.both else min(STEP, math.log(point["critical_size"]) - state[0] + 1e-9)
+    # Halving a step moves a life by a little, which a margin's gradient must not see: its steps are short instead.
+    longest, bent = (STEP / 10, math.inf) if point["asked"] > 0 else (STEP, 0.02)
+    step = 1.5 * longest if shape.both else min(longest, math.log(point["critical_size"]) - state[0] + 1e-9)
     while True:
         second = _slopes(shape, point, work, load, _moved(state, step / 2, first), levels)[0]
         third = _slopes(shape, point, work, load, _moved(state, step / 2, second), levels)[0] if shape.both else second
         last, deep, side = _slopes(shape, point, work, load, _moved(state, step, third), levels)
         middle = ((second[0] + third[0]) / 2, (second[1] + third[1]) / 2, (second[2] + third[2]) / 2)
         bend = first[2] / middle[2] * (last[2] / middle[2])
-        smooth = abs(bend - 1) < 0.02 and 0.5 < last[2] / first[2] < 2 and abs(last[0] - first[0]) < 0.1
+        smooth = abs(bend - 1) < bent and 0.5 < last[2] / first[2] < 2 and abs(last[0] - first[0]) < 0.1
         if smooth or step < SHORTEST_STEP:
             return step, middle, last, deep, side
         step /= 2

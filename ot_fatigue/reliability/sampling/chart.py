@@ -18,6 +18,8 @@ from ot_fatigue.reliability.sampling.posterior import Posterior
 
 _STEP = 1e-5
 _REACH = 9.0
+"""Initial sizes further out than this score are dropped: the prior has under 1e-18 of its mass there."""
+_REACH = 9.0
 """In standard deviations: how far a search looks for the variable that gives a size."""
 
 
@@ -73,7 +75,7 @@ class Chart:
             history = crack.detail.loading, crack.start, swap.reading.sighting.time
             initial = crack.damage.size_before(crack.values(points), *history, size)
             own = self._posterior.conditional(swap.variable, coordinates).residual(initial)
-            sample[swap.row] = np.clip(own, -40.0, 40.0)
+            sample[swap.row] = np.where(initial > 0, np.clip(own, -_REACH, _REACH), -_REACH)
         return sample
 
     def _search(self, swap: _Swap, values: Values, score: Array, size: Array) -> Array:
@@ -115,7 +117,7 @@ class Chart:
             log_jacobian += np.log(np.maximum(swap.sign * (beside - here) / _STEP, TINY))
         return charted, log_jacobian
 
-    def same(self, drawn: Array, recovered: Array) -> Mask:
-        """Which points came back from `leave` and `enter` as they were drawn."""
+    def exists(self, drawn: Array, sample: Array, recovered: Array) -> Mask:
+        """Which drawn points have an initial size: they come back from `leave` and `enter` as they were."""
         rows = [swap.row for swap in self._swaps]
-        return np.abs(drawn[rows] - recovered[rows]).max(axis=0) < 0.01
+        return (np.abs(drawn[rows] - recovered[rows]).max(axis=0) < 0.01) & (np.abs(sample[rows]).max(axis=0) < _REACH)
