@@ -20,6 +20,7 @@ lint: $(VENV)/installed-dev
 bench: $(VENV)/installed-dev
 	$(BIN)/python -m pip install --quiet "pystra==1.6.*" pylife
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/counting.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

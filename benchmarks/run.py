@@ -61,6 +61,11 @@ def rows(folder):
         yield f"{count} members", 0.5 if count == 1000 else None, [*COMMAND, "run", large_study(folder, count)]
     for tool in ("ot-fatigue", "SystemFORM", "Pystra"):
         yield f"series of five, {tool}", None, [sys.executable, HERE / "series.py", tool]
+    rib = [*COMMAND, "optimise", EXAMPLES / "stiffening_rib.toml", "--interventions", 2]
+    yield "planning: the rib's front for two interventions", 0.1, rib
+    schedule = [*COMMAND, "schedule", REFERENCE / "calumet.toml", "--technique", "standard", "--horizon", 150]
+    yield "planning: a schedule for calumet to 150 years", 0.3, schedule
+    yield "planning: risk-based policies for calumet", 2, [*COMMAND, "optimise", EXAMPLES / "calumet_planning.toml"]
     yield "--help", None, [*COMMAND, "--help"]
 
 

@@ -1,5 +1,6 @@
 """Uncertain parameters of a structural model, as variables inside the limit states."""
 
+import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -7,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ot_fatigue.core.errors import InputError, located
+from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.marginal import marginal_of
 from ot_fatigue.core.numbers import TINY, Array, positive
 from ot_fatigue.core.progress import Progress
@@ -19,6 +20,8 @@ from ot_fatigue.reliability.curve import SobolIndices
 from ot_fatigue.reliability.member import StressResponse
 
 MOST_PARAMETERS = 30
+UNEVEN = 0.01
+"""How much more a parameter, two deviations out, may change the stress of one era than that of another."""
 _REACH = np.array([-7.0, 7.0])
 """The scores within which the model is run, wherever a search may stray."""
 
@@ -82,6 +85,7 @@ class ModelResponse:
 
     def log_factors(self, rows: Array, executor: Executor | None = None, progress: Progress | None = None) -> Array:
         """For each row of parameter values, the logarithm of each member's factor."""
+        self._checked  # noqa: B018 (once is enough)
         keys = [tuple(row) for row in rows.tolist()]
         new = [key for key in dict.fromkeys([(), *keys]) if key not in self._runs]
         parameters = [dict(zip(self.parameters, key, strict=False)) for key in new]
@@ -115,6 +119,35 @@ class ModelResponse:
         pairs = zip(self.points, self._exponents.tolist(), strict=True)
         moments = [Loading(eras[name]).moment(m, self.horizon) for name, m in pairs]
         return np.log(np.maximum(moments, TINY)) / self._exponents
+
+    @cached_property
+    def _checked(self) -> None:
+        """Move each parameter alone. One factor stands for a member's whole history, so it must act on all of that."""
+        turns = [time for entry in self.loading.traffic for time in entry.period[:2] if 0 < time < self.horizon]
+        times = np.unique([*turns, *np.linspace(0, self.horizon, 9)[1:]])
+        own = self._histories({}, times)
+        for name, quantity in self.parameters.items():
+            values = marginal_of(quantity).value(np.array([-2.0, 2.0])).tolist()
+            changes = np.ma.array([self._histories({name: value}, times) - own for value in values])
+            spreads = (changes.max(axis=2) - changes.min(axis=2)).max(axis=0).filled(0.0)
+            if spreads.max() > UNEVEN:
+                raise InputError(
+                    f'the uncertain parameter {name} changes the stress of "{list(self.points)[spreads.argmax()]}" by '
+                    f"{spreads.max():.0%} more in some eras of traffic than in others, and one factor cannot stand "
+                    "for that. Make it act on all traffic, or solve the study at a few fixed values of it."
+                )
+            if np.abs(changes.filled(0.0)).max() < 1e-7:
+                doubt = (
+                    f"the uncertain parameter {name} changes no member's stress. A member's own area and section "
+                    "modulus do not follow a parameter: for their loss, give it a stress_factor."
+                )
+                warnings.warn(doubt, FatigueWarning, stacklevel=2)
+
+    def _histories(self, values: Mapping[str, float], times: Array) -> np.ma.MaskedArray:
+        """Each member's logarithm of the m-th root of its sum of n S^m by each time, masked where there is none."""
+        (eras,) = self.loading.eras_at([values], self.points)
+        pairs = zip(self.points, self._exponents.tolist(), strict=True)
+        return np.ma.log([Loading(eras[name]).moment(m, times) for name, m in pairs]) / self._exponents[:, None]
 
     @cached_property
     def _exponents(self) -> Array:

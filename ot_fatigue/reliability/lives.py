@@ -12,7 +12,9 @@ from ot_fatigue.reliability.settings import Settings
 TOLERANCE = 0.002
 """In beta: how far a parabola and a straight line through the nearest times may differ at a life."""
 SCAN = 24
-"""An annual index can rise again, so it is first looked at in this many even steps, and at each event."""
+"""An annual index can rise again, so it is first looked at in this many even steps, and where it may turn."""
+NEAR = 0.3
+"""A dip that comes this near to the target is looked into, in case it crosses between two times."""
 
 
 def find_lives(indices: Callable[[list[float]], Sequence[Array]], model: FatigueModel, settings: Settings) -> Array:
@@ -22,13 +24,13 @@ def find_lives(indices: Callable[[list[float]], Sequence[Array]], model: Fatigue
     """
     wanted = {*settings.ages.tolist(), settings.end}
     if settings.annual:
-        events = [event.time for event in model.events if 0 < event.time < settings.end]
-        wanted |= {*np.linspace(0, settings.end, SCAN + 1)[1:].tolist(), *sorted(set(events))[-SCAN:]}
+        wanted |= {*np.linspace(0, settings.end, SCAN + 1)[1:].tolist()}
+        wanted |= {time for time in _turning_times(model) if 0 < time < settings.end}
     floors = np.maximum(model.ruled_out_until, 0.0)
     lives = np.full(len(floors), np.nan)
     pending = set(range(len(floors)))
     known: dict[float, Array] = {}
-    for _ in range(40):
+    for _ in range(100):
         new = sorted(wanted - known.keys(), reverse=True)
         known.update(zip(new, indices(new), strict=True))
         times = np.array(sorted(known))
@@ -48,6 +50,22 @@ def find_lives(indices: Callable[[list[float]], Sequence[Array]], model: Fatigue
     return lives
 
 
+def _turning_times(model: FatigueModel) -> set[float]:
+    """An annual index is lowest where the hazard is about to drop, or in the year after."""
+    drops = {crack.end for crack in model.cracks} | {time for detail in model.details for time, _ in detail.changes}
+    drops |= {time for member in model.members for era in member.eras for time in (era.start, era.end)}
+    return drops | {time + 1 for time in drops if time} | {event.time for event in model.events}
+
+
+def _dip(times: Array, gap: Array) -> float | None:
+    """A time to look at beside the first low point that might hide a crossing, among times all above the target."""
+    for k in np.flatnonzero((gap[1:-1] < NEAR) & (gap[1:-1] <= gap[:-2]) & (gap[1:-1] <= gap[2:])) + 1:
+        wider = k - 1 if times[k] - times[k - 1] > times[k + 1] - times[k] else k + 1
+        if abs(times[wider] - times[k]) > 0.25 and max(gap[k - 1], gap[k + 1]) > 2 * gap[k]:
+            return float(times[wider] + times[k]) / 2
+    return None
+
+
 def _crossing(times: Array, beta: Array, floor: float, settings: Settings) -> tuple[float, bool]:
     """The life and True, or the next time to look at and False. Curves are nearly straight in ln(time - floor)."""
     gap = beta - settings.target_beta
@@ -55,9 +73,12 @@ def _crossing(times: Array, beta: Array, floor: float, settings: Settings) -> tu
         # A cumulative index only falls, so a failed search does not matter before a time that is safe enough.
         keep = ~np.isnan(gap) | ~np.logical_or.accumulate((gap > 0)[::-1])[::-1]
         times, gap = times[keep], gap[keep]
-    if (gap > 0).all():
+    above = int(np.logical_and.accumulate(gap > 0).sum())
+    if settings.annual and (time := _dip(times[:above], gap[:above])) is not None:
+        return time, False
+    if above == len(gap):
         return math.inf, True
-    k = int(np.argmin(gap > 0))
+    k = above
     if np.isnan(gap[k]):
         if not (gap[k:] <= 0).any() or settings.annual or np.isnan(gap).sum() > 3:
             return math.nan, True

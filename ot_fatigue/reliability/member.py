@@ -1,11 +1,12 @@
 """A member as its user describes it."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Protocol
 
-from ot_fatigue.core.errors import InputError
+from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.numbers import Array, whole
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.core.variables import Quantity, check_positive
@@ -14,6 +15,9 @@ from ot_fatigue.loading.corrosion import Corrosion
 from ot_fatigue.loading.era import Era
 from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.curve import SobolIndices
+
+BEYOND_STEEL = 2000.0
+"""MPa."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,11 @@ class Member:
             raise InputError(f"corrosion must be a Corrosion, not {self.corrosion!r}.")
         check_positive("stress_factor", self.stress_factor)
         whole("count", self.count, 1)
+        if (largest := max((era.spectrum.ranges.max(initial=0) for era in self.eras), default=0)) > BEYOND_STEEL:
+            doubt = (
+                f'member "{self.name}" has a stress range of {largest:.3g}, which no steel bears. Ranges are in MPa.'
+            )
+            warnings.warn(doubt, FatigueWarning, stacklevel=3)
 
     @property
     def eras(self) -> tuple[Era, ...]:

@@ -196,7 +196,8 @@ class FatigueModel:
                     raise InputError(f"this must be an event such as NoDetection, not {event!r}.")
                 named = [] if event.members == "all" else [structure.details_of(name) for name in event.members]
                 details = sorted({k for part in named for k in part}) if named else range(structure.count)
-                if isinstance(event, Observation) and event.single and any(len(part) > 1 for part in named):
+                several = any(len(part) > 1 for part in named) if named else structure.count > len(self.members)
+                if isinstance(event, Observation) and event.single and several:
                     raise InputError(
                         f"{event.kind} tells of one crack, but names a group or a count of like details. "
                         "List the detail that has the crack as a member of its own."

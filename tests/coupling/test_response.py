@@ -86,3 +86,20 @@ def test_an_expansion_follows_a_smooth_response_into_the_tails_and_refuses_a_rou
         assert chaos.factor("A", {"spring": stiffness}) == pytest.approx(1 + 1 / (1 + stiffness), rel=0.005)
     with pytest.raises(otf.AnalysisError, match='misses the stress of "A"'):
         Chaos.fit(spring, {"A": 1.0}, lambda rows: 0.2 * np.sin(4 * math.pi * rows), seed=0)
+
+
+@needs_opensees
+@pytest.mark.parametrize("method", ["form", "importance_sampling"])
+def test_a_parameter_that_acts_on_one_era_is_refused_and_one_that_acts_on_all_is_not(tmp_path, method):
+    later = '[[traffic]]\nname = "new"\nvehicle = "EN1991-2_type5"\nper_day = 10\nfrom = 60\n'
+    with pytest.raises(otf.InputError, match="more in some eras of traffic"):
+        pratt(tmp_path, more=f'{later}[uncertain]\n"load_factor.new" = {LOADS}').run(method=method)
+    assert not pratt(tmp_path, more=f"{later}[uncertain]\nload_factor = {LOADS}").run(method=method).failed
+
+
+@needs_opensees
+def test_a_parameter_that_moves_no_stress_is_warned_of(tmp_path):
+    bridge = 'properties.section = { property = "A", elements = [3] }'
+    study = pratt(tmp_path, bridge, member="area = 0.03", more=f"[uncertain]\nsection = {AREA}")
+    with pytest.warns(otf.FatigueWarning, match="section changes no member's stress"):
+        study.run(method="form")

@@ -1,10 +1,11 @@
 """Two methods that share no numerics, on studies drawn at random."""
 
 import numpy as np
+import openturns as ot
 import pytest
 
 import ot_fatigue as otf
-from tests.reliability.studies import REFERENCE, random_model, solve
+from tests.reliability.studies import REFERENCE, law, lognormal, member, random_model, solve
 
 TIMES = [30, 62, 80, 120]
 
@@ -52,3 +53,15 @@ def test_the_95_percent_intervals_of_sampling_cover_the_exact_value_as_often(sce
     gaps = np.array([z for seed in range(40) for z in scores(solve(model, times, seed=seed, precision=0.03), exact)])
     assert len(gaps) > 300
     assert 0.92 <= np.mean(gaps < 1.96) <= 0.98
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_readings_that_almost_no_initial_size_could_give_do_not_spoil_the_sample(seed):
+    """A coarse reading of a small crack often draws a true size of nothing, where a Weibull score has no floor."""
+    crack = law(C=lognormal(2.5e-13, 0.8), initial_size=otf.from_moments("weibull", 0.3, cov=0.5))
+    technique = otf.Technique(sizing_error=otf.Variable(ot.Normal(0, 0.3), 0.3))
+    events = [otf.Measured(20, ["A"], technique, 0.6), otf.Measured(28, ["A"], technique, 1.0)]
+    model = otf.FatigueModel([member(stress=33)], crack, events=events)
+    sampled = solve(model, [50, 80], seed=seed)
+    assert sampled.effective_samples > sampled.samples / 10
+    assert max(scores(sampled, solve(model, [50, 80], method="integration"))) < 4

@@ -67,6 +67,11 @@ def test_a_member_with_no_stress_never_fails_and_an_overloaded_one_is_certain_to
     assert 0 < result.system.life < 0.1
 
 
+def test_ranges_in_pascals_are_warned_of():
+    with pytest.warns(otf.FatigueWarning, match="Ranges are in MPa"):
+        member(stress=30e6)
+
+
 def test_a_life_before_the_last_inspection_points_to_age():
     model = otf.FatigueModel([member("A"), member("B", 35)], RANDOM_SIZE, events=[otf.NoDetection(60, ["A"], GAUGE)])
     assert "give `age`" in solve(model, [100]).warnings[0]
@@ -101,6 +106,7 @@ def test_a_fault_in_a_users_function_is_raised_and_not_taken_for_a_failed_search
         (lambda: dataclasses.replace(ONE, events=[otf.Survived(1, "all")] * 100_001), "limit is 100,000"),
         (lambda: measured((10, 25.0)), "at or above the critical size"),
         (lambda: measured((10, 1.0), technique=otf.Technique(1.0)), "needs a technique with a sizing_error"),
+        (lambda: otf.FatigueModel([member(count=2)], law(), events=[otf.Detected(1, "all", GAUGE)]), "one crack"),
         (lambda: otf.Survived(2019, "all"), "looks like a calendar year"),
         (lambda: otf.FatigueAnalysis(ONE, range(1, 1002)), "limit is 1,000"),
         (lambda: otf.FatigueModel([member(count=2)], law(), events=[otf.Detected(1, ["A"], GAUGE)]), "one crack"),

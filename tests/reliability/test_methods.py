@@ -81,6 +81,31 @@ def test_eras_match_stress_changes_and_growth_and_volume_their_closed_forms(meth
     check(solve(wasting, [120], method=method).system, exact_beta([(0.88**-2 - 1) / 0.002]))
 
 
+def hazard_index(years_run, time):
+    now, before = stats.norm.sf(exact_beta([years_run(time), years_run(time - 1)], stress=50))
+    return stats.norm.isf((now - before) / (1 - before))
+
+
+@pytest.mark.parametrize("method", ["integration", "form"])
+@pytest.mark.parametrize("case", ["traffic ends", "stress drops before many events", "traffic dwindles"])
+def test_an_annual_index_that_dips_briefly_below_the_target_ends_the_life(method, case):
+    spectrum, events, years_run, target = member(stress=50).spectrum, [], float, 3.0
+    if case == "traffic ends":
+        spectrum = [otf.Era(spectrum, 0, 15.5)]
+    elif case == "traffic dwindles":
+        spectrum = [otf.Era(spectrum, growth=-0.04)]
+
+        def years_run(time):
+            return (0.96**time - 1) / math.log(0.96)
+
+        target = min(hazard_index(years_run, time) for time in range(2, 200)) + 0.002
+    else:
+        events = [otf.StressChange(time, "all", 0.3) for time in (15.5, *range(100, 130))]
+    model = otf.FatigueModel([otf.Member("A", spectrum)], law(), events=events)
+    life = solve(model, [400], method=method, criterion="annual", target_beta=target).system.life
+    assert hazard_index(years_run, life) == pytest.approx(target, abs=0.005)
+
+
 def simulate(count=1_500_000):
     """Two members of RANDOM_SIZE by plain NumPy: their sizes as a function of time, and their lives."""
     rng = np.random.default_rng(2)

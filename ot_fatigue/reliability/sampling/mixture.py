@@ -62,7 +62,7 @@ class Mixture:
         sample = drawn.copy()
         sample[:, charted] = self._chart.leave(drawn[:, charted])
         recovered, log_jacobian = self._chart.enter(sample)
-        exists = ~charted | self._chart.same(drawn, recovered)
+        exists = ~charted | self._chart.exists(drawn, sample, recovered)
         recovered = np.clip(recovered, -1e4, 1e4)
         moved = log_jacobian + ((sample**2).sum(axis=0) - (recovered**2).sum(axis=0)) / 2
         log_ratio = np.logaddexp(

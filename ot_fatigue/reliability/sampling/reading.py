@@ -104,11 +104,12 @@ class Reading:
 
     @property
     def annual_shortfall(self) -> Array:
-        """How far each annual index is from being worth giving. It is pursued up to nine times the usual sample."""
+        """How far each annual index is from being worth giving. It may be zero, so the pursuit is bounded."""
         cells, annual = self.cumulative, self._annual
         wanted = np.where(annual.resolved, annual.error / (ANNUAL_ALLOWANCE * self._settings.precision), np.inf)
         owed = cells.resolved & (cells.beta > LOWEST) & (cells.beta < HIGHEST)
-        return np.where(owed, np.minimum(wanted, 3 * cells.error / self._settings.precision), 0.0)
+        effort = 6 if self._settings.annual else 3
+        return np.where(owed, np.minimum(wanted, effort * cells.error / self._settings.precision), 0.0)
 
     @property
     def _sudden(self) -> Mask:
@@ -124,4 +125,10 @@ class Reading:
         missing = np.where((beta > HIGHEST) | (annual.beta > HIGHEST) & (beta > LOWEST), np.inf, np.nan)
         annual_beta = np.where(annual.resolved, annual.beta, np.where(np.isneginf(beta), -np.inf, missing))
         lives = np.where(np.isinf(self.shortfall[1]), np.nan, self.lives)
-        return Estimate(beta, annual_beta, lives, cells.error, annual.error, self.life_error)
+        estimate = Estimate(beta, annual_beta, lives, cells.error, annual.error, self.life_error)
+        if self._settings.annual and (count := np.count_nonzero(np.isnan(annual_beta))):
+            estimate.warnings.append(
+                f"the sample has too few failures in single years to give {count} of the annual indices. "
+                "A finer precision, or integration, gives them."
+            )
+        return estimate
