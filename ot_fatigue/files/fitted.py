@@ -14,6 +14,7 @@ import numpy as np
 from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.variables import Variable, from_moments
 from ot_fatigue.coupling.updates import ModelUpdate
+from ot_fatigue.files.cells import is_value
 from ot_fatigue.files.output import FORMAT
 from ot_fatigue.files.table import read_table
 from ot_fatigue.files.text import read_text
@@ -63,7 +64,8 @@ def read_modes(path: str | os.PathLike[str], **options: Any) -> MeasuredModes:
             )
     table = read_table(path, ["frequency"], **options)
     others = ("frequency", "damping", "mode", "")
-    sensors = {k: column.name for k, column in enumerate(table.columns) if not column.answers_to(others)}
+    numeric = [k for k in range(len(table.columns)) if any(is_value(row.cells[k]) for row in table.rows)]
+    sensors = {k: table.columns[k].name for k in numeric if not table.columns[k].answers_to(others)}
     measured, columns = table.numbers("frequency", {"Hz": 1.0}), np.array([table.numbers(k) for k in sensors])
     with located(table.source):
         return MeasuredModes([*sensors.values()], measured, columns.T)

@@ -20,7 +20,7 @@ _UNITS = frozenset(
     mm/mm m/m s ms sec min h a yr year years Hz g m/s2 m/s^2 m/s km/h mph V mV cycles TS RN""".split()  # noqa: SIM905
 )
 _FAILED_FORMULA = re.compile(r"#(N/[AV]|NV|[A-Z/0]+[!?])")
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[\uff08]\s*([^()\[\]]*?)\s*[)\]\uff09]")
 _SUFFIXED = re.compile(r"(.+?)(?: in |\s*[,/]\s*|[ _]+)([^ _]+)")
 
 

@@ -115,7 +115,9 @@ def test_a_wrong_request_is_refused(bridge, keys, message):
 
 
 def test_modes_may_come_from_a_table_and_a_wrong_file_is_named(tmp_path):
-    (tmp_path / "m.csv").write_text("Mode;Frequency (Hz);a;b\n1;2,5;0,5;1\n2;7,25;-2;1\n")
+    (tmp_path / "m.csv").write_text(
+        "Mode;Frequency\uff08Hz\uff09;a;b;Remark\n1;2,5;0,5;1;bending\n2;7,25;-2;1\n", encoding="utf-8"
+    )
     modes = read_modes(tmp_path / "m.csv")
     assert (modes.sensors, modes.frequencies.tolist()) == (("a", "b"), [2.5, 7.25])
     assert modes.shapes.tolist() == [[0.5, 1], [1, -0.5]]
