@@ -266,7 +266,7 @@ class InspectionSchedule:
             )
         if lost is not None:
             notes.append(
-                f"no schedule of these inspections, at least {self._gap:g} years apart, holds the target: it is lost "
+                f"no schedule of these inspections, {self._gap:g} or more years apart, holds the target: it is lost "
                 f"at {lost:.1f} years. Inspect more members, use a finer technique, repair, or lower the stresses."
             )
         if None in chances:

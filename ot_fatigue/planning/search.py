@@ -13,7 +13,7 @@ from ot_fatigue.planning.policy import Policy, PolicyValue
 from ot_fatigue.planning.simulation import Simulation, Terms
 
 POPULATION, GENERATIONS = 24, 8
-MOST_POLISHED = 70
+MOST_POLISHED = 150
 """Policies tried in each descent to a best one."""
 
 
@@ -93,12 +93,26 @@ class Searcher:
         return self._tried[choice]
 
     def _descend(self, merit: Callable[[PolicyValue], tuple[float, float]]) -> None:
-        best, most = min(self._tried, key=lambda choice: merit(self._tried[choice])), len(self._tried) + MOST_POLISHED
-        while len(self._tried) < most:
-            better = (each for each in self._near(best) if merit(self._value(each)) < merit(self._tried[best]))
-            if (found := next(better, None)) is None:
-                return
-            best = found
+        """Another number of visits needs other times, so each number is settled before it is compared."""
+        most = len(self._tried) + MOST_POLISHED
+
+        def score(choice: _Choice) -> tuple[float, float]:
+            return merit(self._value(choice))
+
+        def settle(best: _Choice) -> _Choice:
+            while len(self._tried) < most:
+                alike = (each for each in self._near(best) if each.visits == best.visits)
+                if (found := next((each for each in alike if score(each) < score(best)), None)) is None:
+                    break
+                best = found
+            return best
+
+        best = settle(min(self._tried, key=score))
+        for sign in (-1, 1):
+            while others := [each for each in self._near(best) if each.visits == best.visits + sign]:
+                if len(self._tried) >= most or score(found := settle(min(others, key=score))) >= score(best):
+                    break
+                best = found
 
     def _near(self, choice: _Choice) -> Iterator[_Choice]:
         for sign in (-1, 1):

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 import ot_fatigue as otf
 from ot_fatigue.cli import app
+from ot_fatigue.files.planning import check_plans
 
 ROOT = Path(__file__).parents[2]
 STIFFENERS = (ROOT / "tests/reference/stiffeners.toml").read_text()
@@ -110,3 +111,21 @@ def test_fitted_growth_pastes_only_with_all_of_its_units():
     done, data = call("fit growth", table, *stated, "--cycle-unit", "1", "--plot", "g.png")
     crack = tomllib.loads(done.stdout[done.stdout.index("[crack]") :])["crack"]
     assert (crack["m"], crack["C"]["mean"] / 2.5e-13) == pytest.approx((3, 1), abs=0.03)
+
+
+@pytest.mark.filterwarnings("ignore::ot_fatigue.FatigueWarning")
+def test_the_manual_s_python_runs(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    (code,) = re.findall(r"^```python\n(.*?)^```", Path("docs/planning.md").read_text(encoding="utf-8"), re.S | re.M)
+    exec(code, names := {})
+    assert 50 < names["times"][0] < 120
+
+
+@pytest.mark.parametrize(
+    "study", [CALUMET, (ROOT / "examples/calumet.toml").read_text() + CALUMET[CALUMET.index("[costs]") :]]
+)
+@pytest.mark.filterwarnings("ignore::ot_fatigue.FatigueWarning")
+def test_a_plan_is_checked_without_solving(study):
+    Path("s.toml").write_text(study.replace('technique = "fine", times', 'technique = "fin", times'))
+    with pytest.raises(otf.InputError, match=r'\[risk\].*Did you mean "fine"'):
+        check_plans(otf.read_study("s.toml"))
