@@ -1,9 +1,9 @@
 """What every table of a study file is made from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, GetPydanticSchema, PlainValidator, model_validator
 
@@ -16,17 +16,12 @@ class Table(BaseModel):
 
     model_config = ConfigDict(strict=True, extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
-    reserved: ClassVar[Mapping[str, str]] = {}
-    """Keys of the format that this version cannot honour, each with what to do."""
-
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, dict):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in data:
-                if key in cls.reserved:
-                    raise InputError(f'"{key}" is not available in this version of ot-fatigue. {cls.reserved[key]}')
                 if key not in known:
                     raise unknown("key", key, known)
         return data
