@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ot_fatigue.cli.options import Jobs, Json, Scheduler, StudyPath
+from ot_fatigue.cli.options import Jobs, Json, Plot, Scheduler, StudyPath
 from ot_fatigue.cli.outputs import Outputs
-from ot_fatigue.cli.records import Decimal, Plot, Sheet
+from ot_fatigue.cli.records import Decimal, Sheet
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import AnalysisError
 from ot_fatigue.files.output import json_bytes
@@ -24,7 +24,7 @@ def model_factor(path: StudyPath, json: Json = None, plot: Plot = None) -> None:
         from ot_fatigue.reports.monitoring import factor_tables
         from ot_fatigue.reports.pictures import picture, picture_kind
 
-        comparison, kind = Comparison(path), "" if plot is None else picture_kind(plot)
+        comparison, kind = Comparison(path), picture_kind(plot)
         outputs = Outputs(terminal, comparison.inputs, json=json, plot=plot)
         factor = comparison.model_factor(progress=terminal.progress)
         outputs.write(

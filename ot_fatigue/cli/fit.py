@@ -5,13 +5,12 @@ from typing import Annotated, TypeAlias
 
 import typer
 
-from ot_fatigue.cli.options import Json
+from ot_fatigue.cli.options import Json, Plot
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.files.output import json_bytes
 
-Plot: TypeAlias = Annotated[str | None, typer.Option("--plot", metavar="FILE", help="Draw to a .png, .svg or .pdf.")]
 TablePath: TypeAlias = Annotated[
     Path, typer.Argument(metavar="TABLE", help="Delimited text or a workbook.", readable=False, show_default=False)
 ]
@@ -40,14 +39,14 @@ def pod(
     with command() as terminal:
         from ot_fatigue.files.trials import read_trials
         from ot_fatigue.fitting.detection import fit_pod
-        from ot_fatigue.reports.figure import image, image_format
         from ot_fatigue.reports.fits import pod_data, pod_tables
+        from ot_fatigue.reports.pictures import picture, picture_kind
 
-        kind, outputs = image_format(plot), Outputs(terminal, [path], json=json, plot=plot)
+        kind, outputs = picture_kind(plot), Outputs(terminal, [path], json=json, plot=plot)
         trials = read_trials(path, size, found, unit, **_options(reading))
         with located(str(path)):
             result = fit_pod(trials)
-        outputs.write(json=lambda: json_bytes(pod_data(result)), plot=lambda: image([result.draw()], kind))
+        outputs.write(json=lambda: json_bytes(pod_data(result)), plot=lambda: picture([result.draw()], kind))
         terminal.show(*pod_tables(result))
 
 
@@ -79,13 +78,13 @@ def growth(
         from ot_fatigue.damage.geometry import FormulaGeometry
         from ot_fatigue.files.trials import read_series
         from ot_fatigue.fitting.growth import fit_gamma_process, fit_paris
-        from ot_fatigue.reports.figure import image, image_format
         from ot_fatigue.reports.fits import growth_data, growth_tables
+        from ot_fatigue.reports.pictures import picture, picture_kind
 
         laws = {"paris": fit_paris, "gamma": fit_gamma_process}
         if law not in laws:
             raise unknown("law", law, laws)
-        kind, outputs = image_format(plot), Outputs(terminal, [path], json=json, plot=plot)
+        kind, outputs = picture_kind(plot), Outputs(terminal, [path], json=json, plot=plot)
         shape = None if geometry is None else FormulaGeometry(geometry)
         tests = read_series(
             path,
@@ -100,7 +99,7 @@ def growth(
         )
         with located(str(path)):
             result = laws[law](tests)
-        outputs.write(json=lambda: json_bytes(growth_data(result)), plot=lambda: image([result.draw()], kind))
+        outputs.write(json=lambda: json_bytes(growth_data(result)), plot=lambda: picture([result.draw()], kind))
         terminal.show(*growth_tables(result))
 
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, TypeAlias
 
 import typer
 
-from ot_fatigue.cli.fit import Plot, fit
-from ot_fatigue.cli.options import Json, StudyPath
+from ot_fatigue.cli.fit import fit
+from ot_fatigue.cli.options import Json, Plot, StudyPath
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import AnalysisError, InputError, located
@@ -54,10 +54,10 @@ def schedule(
     with command() as terminal:
         from ot_fatigue.files.planning import schedule_study
         from ot_fatigue.files.study import read_study
-        from ot_fatigue.reports.figure import image, image_format
+        from ot_fatigue.reports.pictures import picture, picture_kind
         from ot_fatigue.reports.planning import schedule_data, schedule_tables
 
-        study, kind = read_study(path), image_format(plot)
+        study, kind = read_study(path), picture_kind(plot)
         outputs = Outputs(terminal, [path, study.script], json=json, plot=plot)
         planner = schedule_study(
             study,
@@ -73,7 +73,7 @@ def schedule(
         result = planner.getResult()
         outputs.write(
             json=lambda: json_bytes(schedule_data(result, technique, scenario, study.opened)),
-            plot=lambda: image([result.drawReliabilityIndex()], kind),
+            plot=lambda: picture([result.drawReliabilityIndex()], kind),
         )
         terminal.show(*schedule_tables(result, technique, scenario, study.opened))
         if result.lost_at is not None:
@@ -101,9 +101,9 @@ def optimise(
         from ot_fatigue.planning.detection import draw_detection_curves
         from ot_fatigue.planning.risk import RiskResult
         from ot_fatigue.reports import planning as reports
-        from ot_fatigue.reports.figure import image, image_format
+        from ot_fatigue.reports.pictures import picture, picture_kind
 
-        study, kind = read_study(path), image_format(plot)
+        study, kind = read_study(path), picture_kind(plot)
         outputs = Outputs(terminal, [path, study.script], json=json, plot=plot)
         if study.document.maintenance and _given(horizon=horizon, criterion=criterion):
             raise InputError("[maintenance] runs to the end of the member's life. Leave --horizon and --criterion out.")
@@ -123,7 +123,7 @@ def optimise(
             if not isinstance(result, RiskResult):
                 chosen = result.stated[:MOST_DRAWN] or result.front[-1:]
                 graphs += [result.drawSamplePaths(), *(result.drawCrackSize(value.plan) for value in chosen)]
-            return image(graphs, kind)
+            return picture(graphs, kind)
 
         outputs.write(json=lambda: json_bytes(data), plot=figure)
         terminal.show(*tables)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import typer
 
-from ot_fatigue.cli.options import Json
+from ot_fatigue.cli.options import MOST_PLOTS, Json, Plot
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import InputError
@@ -14,17 +14,11 @@ if TYPE_CHECKING:
     from ot_fatigue.files.records.record import Record
     from ot_fatigue.loading.counting import RecordCount
 
-MOST_PLOTS = 24
-
 Files: TypeAlias = Annotated[
     list[str], typer.Argument(metavar="RECORD...", help="Text, xlsx, TOA5, LVM or TDMS. Several files are one record.")
 ]
 Channels: TypeAlias = Annotated[
     list[str] | None, typer.Option("--channel", metavar="NAME", help="A name, or a position from 1. May be repeated.")
-]
-Plot: TypeAlias = Annotated[
-    str | None,
-    typer.Option("--plot", metavar="FILE", help="Draw a histogram with its fitted density: png, svg or pdf."),
 ]
 Rate: TypeAlias = Annotated[float | None, typer.Option(metavar="HZ", help="Samples a second, if the file is silent.")]
 TimeColumn: TypeAlias = Annotated[str | None, typer.Option(metavar="NAME", help="A name, a position, or none.")]
@@ -92,7 +86,7 @@ def count(
         from ot_fatigue.reports.pictures import picture, picture_kind
 
         counting = Counting(**{key: context.params[key] for key in Counting.__dataclass_fields__})
-        record, kind = _open(context), "" if plot is None else picture_kind(plot)
+        record, kind = _open(context), picture_kind(plot)
         if plot and len(record.channels) > MOST_PLOTS:
             raise InputError(f"--plot draws at most {MOST_PLOTS} channels. Choose some with --channel.")
         outputs = Outputs(terminal, record.paths, json=json, plot=plot)

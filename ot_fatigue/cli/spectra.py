@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ot_fatigue.cli.options import Jobs, Json, Scheduler, StudyPath
+from ot_fatigue.cli.options import MOST_PLOTS, Jobs, Json, Plot, Scheduler, StudyPath
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import InputError
@@ -21,6 +21,7 @@ def spectra(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     json: Json = None,
+    plot: Plot = None,
 ) -> None:
     """Count each member's stress cycles in a year.
 
@@ -30,16 +31,24 @@ def spectra(
         from ot_fatigue.core.executor import open_executor
         from ot_fatigue.files.schema import age_at
         from ot_fatigue.files.study import read_study
+        from ot_fatigue.reports.pictures import picture, picture_kind
         from ot_fatigue.reports.spectra import spectra_data, spectra_table
 
-        study = read_study(path)
-        outputs = Outputs(terminal, [path, study.script], json=json)
+        study, kind = read_study(path), picture_kind(plot)
+        outputs = Outputs(terminal, [path, study.script], json=json, plot=plot)
         age = study.spectra_age if at is None else age_at("--at", _time(at), study.opened)
         study.check()
         with open_executor(jobs, scheduler) as executor:
             study.members(executor, terminal.progress)
         counted = study.spectra(age)
-        outputs.write(json=lambda: json_bytes(spectra_data(counted, age)))
+
+        def graphs() -> list[object]:
+            from ot_fatigue.fitting.histograms import draw_spectrum
+
+            worst = sorted(counted, key=lambda name: -counted[name].moment(3))[:MOST_PLOTS]
+            return [draw_spectrum(counted[name], name) for name in worst]
+
+        outputs.write(json=lambda: json_bytes(spectra_data(counted, age)), plot=lambda: picture(graphs(), kind))
         terminal.show(spectra_table(counted, age))
 
 

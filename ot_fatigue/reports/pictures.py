@@ -13,10 +13,10 @@ if TYPE_CHECKING:
 KINDS = ("png", "svg", "pdf")
 
 
-def picture_kind(name: str) -> str:
+def picture_kind(name: str | None) -> str:
     """The format that a file's name asks for."""
-    if (kind := Path(name).suffix.lower().removeprefix(".")) not in KINDS:
-        raise InputError(f"{name}: a picture's name ends in .png, .svg or .pdf.")
+    if (kind := Path(name or "none.png").suffix.lower().removeprefix(".")) not in KINDS:
+        raise InputError(f"--plot {name}: the name must end in .png, .svg or .pdf.")
     return kind
 
 
@@ -25,9 +25,9 @@ def picture(graphs: Sequence["ot.Graph"], kind: str) -> bytes:
     from matplotlib.figure import Figure
     from openturns.viewer import View
 
-    columns = 1 if len(graphs) < 3 else 2 if len(graphs) < 9 else 3
+    columns = min(len(graphs), 2) if len(graphs) < 9 else 3
     rows = -(-len(graphs) // columns)
-    figure, content = Figure((6.4 * columns, 4.0 * rows), layout="constrained"), io.BytesIO()
+    figure, content = Figure((7.0 * columns, 4.6 * rows), layout="constrained"), io.BytesIO()
     for number, graph in enumerate(graphs, 1):
         View(graph, figure=figure, axes=[axes := figure.add_subplot(rows, columns, number)])
         axes.set_title(graph.getTitle())

@@ -101,6 +101,13 @@ def test_spectra_match_the_reference():
     assert not list(faults(json.loads(done.stdout), REFERENCE / "pratt.spectra.json"))
 
 
+def test_spectra_are_plotted_even_for_a_member_with_no_stress(tmp_path):
+    idle = '[[member]]\nname = "$idle"\nspectrum = { ranges = [], cycles_per_year = [] }\n'
+    (tmp_path / "s.toml").write_text((REFERENCE / "stiffeners.toml").read_text() + idle)
+    call("spectra", tmp_path / "s.toml", "--plot", tmp_path / "s.png")
+    assert (tmp_path / "s.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_a_sweep_peaks_where_bogies_arrive_at_the_first_frequency():
     done = call("sweep", REFERENCE / "resonance.toml", "--from", 220, "--to", 300, "--step", 10, "--json", "-")
     swept = json.loads(done.stdout)
