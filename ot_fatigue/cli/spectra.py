@@ -46,7 +46,8 @@ def spectra(
             from ot_fatigue.fitting.histograms import draw_spectrum
 
             worst = sorted(counted, key=lambda name: -counted[name].moment(3))[:MOST_PLOTS]
-            return [draw_spectrum(counted[name], name) for name in worst]
+            stressed = [name for name in worst if counted[name].moment(3)]
+            return [draw_spectrum(counted[name], name) for name in stressed or worst]
 
         outputs.write(json=lambda: json_bytes(spectra_data(counted, age)), plot=lambda: picture(graphs(), kind))
         terminal.show(spectra_table(counted, age))
