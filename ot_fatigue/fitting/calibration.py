@@ -83,7 +83,10 @@ class Calibration:
                 graph.add(drawn)
         every = np.array([[lines.mean, lines.design] for lines in (self.target, self.before, self.after)])
         graph.setLogScale(ot.GraphImplementation.LOGXY)
-        corners = [every.min() / 1.5, self.ranges[0] / 1.1], [every.max() * 1.5, self.ranges[-1] * 1.4]
+        corners = (
+            [every.min() / 1.5, self.ranges[0] / 1.1],
+            [every.max() * 1.5, self.ranges[-1] * (self.ranges[-1] / self.ranges[0]) ** 0.45],
+        )
         graph.setBoundingBox(ot.Interval(*corners))
         graph.setLegendPosition("upper right")
         return graph
