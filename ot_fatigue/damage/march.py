@@ -204,7 +204,7 @@ def _step(
 ) -> tuple[float, Triple, Triple, float, float]:
     """A step over which the rate is smooth: its length, the slopes at its middle and end, and the intensities there."""
     # Halving a step moves a life by a little, which a margin's gradient must not see: its steps are short instead.
-    longest, bent = (STEP / 10, math.inf) if point["asked"] > 0 else (STEP, 0.02)
+    longest, bent = (STEP / (4 if shape.both else 10), math.inf) if point["asked"] > 0 else (STEP, 0.02)
     step = 1.5 * longest if shape.both else min(longest, math.log(point["critical_size"]) - state[0] + 1e-9)
     while True:
         second = _slopes(shape, point, work, load, _moved(state, step / 2, first), levels)[0]
