@@ -8,7 +8,7 @@ demo: $(VENV)/installed
 	$(BIN)/ot-fatigue run examples/calumet.toml --scenario prior --scenario 1 --scenario 7 --scenario 9
 
 test: lint
-	$(BIN)/pytest -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -60,6 +60,12 @@ def test_the_manual_s_study_and_python_run(tmp_path, monkeypatch):
     assert otf.read_result("result.json").getFatigueLife(scenario="prior") > 0
 
 
+def test_the_manual_s_damage_models_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks("damage-models.md", "python")), names := {})
+    assert any(isinstance(value, otf.CrackGrowth | otf.MinerRule) for value in names.values())
+
+
 def test_every_public_name_loads():
     assert all(getattr(otf, name).__name__ == name for name in otf.__all__)
 

@@ -1,8 +1,10 @@
 """An inspection log: a table with a row for each event."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Iterable
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ KINDS = ("no_detection", "detected", "measured", "survived", "repair", "stress_c
 _TIMES = ("time", "age", "year", "years")
 _YEARS = ("a", "y", "yr", "yrs", "year", "years", "-")
 _SIZES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "µm": 1e-3, "um": 1e-3, "in": 25.4, "inch": 25.4, "inches": 25.4}
+_CLOCK = re.compile(r"(?<![\d:+-])(\d{1,2}):(\d\d)(?::[\d.]+)? ?(?:([ap])\.?m)?", re.IGNORECASE)
 _NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
 
 MemberName = Callable[[str], str]
@@ -57,14 +60,48 @@ def read_log(path: Path, definitions: Definitions, member_name: MemberName, **op
             keys = _keys(kind, name, float(size), float(factor), definitions)
             written = adapter.validate_python({"time": time, "kind": kind, "members": members, **keys})
             events.append(written.build(definitions))
+    _check_order(table, events)
     return events
+
+
+def _check_order(table: DataTable, events: list[Event]) -> None:
+    """Rows of one day apply as listed, so refuse a repair and an observation whose order the log puts in doubt."""
+    stamps = [table.texts(key) for key in ("date", _TIMES) if table.has(key)]
+    clocks = [_CLOCK.search(" ".join(texts)) for texts in zip(*stamps, strict=True)]
+    minutes = [math.nan if clock is None else _minutes(*clock.groups()) for clock in clocks]
+    rows_of: dict[Any, list[int]] = {}
+    for row, event in enumerate(events):
+        rows_of.setdefault(event.members, []).append(row)
+    for members, own in rows_of.items():
+        rows = sorted({*own, *rows_of.get("all", ())})
+        newest_first = any(events[a].time > events[b].time for a, b in pairwise(own))
+        for a, b in pairwise(sorted(rows, key=lambda row: events[row].time)):
+            mixed = events[a].time == events[b].time and (events[a].kind == "repair") != (events[b].kind == "repair")
+            if mixed and (minutes[a] > minutes[b] or (newest_first and not minutes[a] < minutes[b])):
+                raise InputError(
+                    f"{table.place(b)}: {'every member' if members == 'all' else members[0]} is repaired and "
+                    "inspected on one day, and the log does not run from oldest to newest. Rows of one day apply as "
+                    "listed: sort the log oldest first."
+                )
+
+
+def _minutes(hour: str, minute: str, half: str | None) -> float:
+    return 60 * (int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)) + int(minute)
 
 
 def _times(table: DataTable) -> list[float | date]:
     """Beside a column of dates, one named "time" may hold the time of day, and one named "year" the calendar year."""
     if table.has("date"):
         written = table.texts("date")
-        return [*table.dates("date")] if all(len(t) == 8 and t.isdigit() for t in written) else table.times("date")
+        if all(len(text) == 8 and text.isdigit() for text in written):
+            return [*table.dates("date")]
+        times = table.times("date")
+        if numbers := [row for row, time in enumerate(times) if not isinstance(time, date)]:
+            raise InputError(
+                f'{table.place(numbers[0], "date")}: "{written[numbers[0]]}" is not a date. Write one such as '
+                '2020-06-30 or, for ages in years, name the column "time".'
+            )
+        return times
     column = table.columns[table.index(_TIMES)]
     if column.unit is not None and cells.word(column.unit) not in _YEARS and "yy" not in column.unit.lower():
         raise InputError(f'{table.source}, column "{column.label}": a time is an age in years, or a date. Convert it.')

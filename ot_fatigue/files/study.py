@@ -3,8 +3,9 @@
 import dataclasses
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -36,7 +37,8 @@ class Study:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        with located(str(path)):
+        self._doubts: list[str] = []
+        with located(str(path)), self._noting_doubts():
             self.document = document = read_document(path)
             self.title, self.opened = document.title, document.analysis.opened
             with located("[analysis]"):
@@ -57,7 +59,6 @@ class Study:
             self.updates = self._read_updates()
             """The model updates of the scenarios that have any."""
         self._members: list[Member] | None = None
-        self._doubts: tuple[str, ...] = ()
         self._models: dict[str, FatigueModel] = {}
         self._updated: dict[str, tuple[list[Member], list[str]]] = {}
 
@@ -87,13 +88,9 @@ class Study:
             if self.loading is not None:
                 self.check()
             with located(str(self.path)):
-                with warnings.catch_warnings(record=True) as raised:
-                    warnings.simplefilter("always", FatigueWarning)
+                with self._noting_doubts():
                     members = self._roster.solve(self.settings.end, executor, progress)
-                for each in raised:
-                    warnings.warn(each.message, stacklevel=2)
                 self._check_kept(members)
-            self._doubts = tuple(str(each.message) for each in raised if issubclass(each.category, FatigueWarning))
             self._members = members
         return self._members
 
@@ -181,6 +178,17 @@ class Study:
             updated = [dataclasses.replace(each, spectrum=eras.get(each.name, each.spectrum)) for each in members]
             self._updated[scenario] = updated, doubts
         return self._updated[scenario]
+
+    @contextmanager
+    def _noting_doubts(self) -> Iterator[None]:
+        """Doubts about the inputs are doubts about every answer: they are issued now, and saved with each."""
+        with warnings.catch_warnings(record=True) as raised:
+            warnings.simplefilter("always", FatigueWarning)
+            yield
+        for each in raised:
+            if str(each.message) not in self._doubts:
+                warnings.warn(each.message, stacklevel=4)
+                self._doubts += [str(each.message)] if issubclass(each.category, FatigueWarning) else []
 
     def _require(self, scenario: str) -> None:
         if scenario not in self.events:

@@ -97,3 +97,22 @@ def test_a_bad_row_is_named(study, tmp_path, row, message):
     (tmp_path / "log.csv").write_text(f"time,member,kind,technique,size\n10,all,survived,,\n{row}\n")
     with pytest.raises(InputError, match=f'scenario "logged", log: .*log.csv, {message}'):
         study(OPENED, more=WRITTEN + 'log = "log.csv"')
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (["2019-06-25 15:00,north,repair,,0.2", "2019-06-25 09:00,north,measured,eddy,0.9"], "oldest first"),
+        (["2019-06-25,north,repair,,0.2", "2019-06-25,north,detected,eddy,", "2010-01-01,north,survived,,"], "oldest"),
+        (["04.00,north,survived,,", "05.10,north,survived,,"], "is not a date"),
+        (["2019-06-25 09:00,north,repair,,0.2", "2019-06-25 15:00,north,no_detection,eddy,"], None),
+        (["2019-06-25,north,survived,,", "2010-01-01,north,repair,,0.2"], None),
+    ],
+)
+def test_a_log_whose_order_or_dates_are_in_doubt_is_refused(study, tmp_path, rows, words):
+    (tmp_path / "log.csv").write_text("\n".join(["date,member,kind,technique,size", *rows]))
+    if words is None:
+        assert len(study(OPENED, more=WRITTEN + 'log = "log.csv"').events["logged"]) == 2
+    else:
+        with pytest.raises(InputError, match=words):
+            study(OPENED, more=WRITTEN + 'log = "log.csv"')

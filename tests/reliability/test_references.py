@@ -69,7 +69,7 @@ def test_msr_comes_nearer_to_the_papers_lives_than_the_exact_answer_does(scenari
     result = run("calumet", "msr", scenario, times=(100,))["scenarios"][scenario]
     exact = json.loads((REFERENCE / "calumet.json").read_text())["scenarios"][scenario]["members"]["13"]["life"]
     assert abs(result["members"]["13"]["life"] - published) < abs(exact - published)
-    assert "only to follow the paper" in result["warnings"][0]
+    assert any("only to follow the paper" in warning for warning in result["warnings"])
 
 
 def test_the_updated_variables_agree_between_sampling_and_integration():
