@@ -26,7 +26,7 @@ from ot_fatigue.damage.stages import Stages, age_at, clock_at, stages_of
 from ot_fatigue.damage.summation import sum_damage
 from ot_fatigue.damage.surface import DEEPEST, LONGEST, SurfaceCrack
 from ot_fatigue.damage.tabulated import Tabulated
-from ot_fatigue.damage.units import check_growth_units
+from ot_fatigue.damage.units import check_growth_units, check_stages
 from ot_fatigue.loading.history import Loading
 
 _KNOTS = 12_000
@@ -103,6 +103,8 @@ class CrackGrowth(Tabulated):
                 check_growth_units(self.C, self.m)
             if self.near_threshold and quantile(self.near_threshold.m, 0.5) < quantile(self.m, 0.5):
                 raise InputError("near_threshold is the steeper stage, so its m must be the larger. Swap the stages.")
+            if self.near_threshold:
+                check_stages(self.C, self.m, self.near_threshold.C, self.near_threshold.m)
         if self.threshold is not None and constant_of(self.threshold) != 0:
             check_positive("threshold", self.threshold)
             if (median := quantile(self.threshold, 0.5)) < 20:

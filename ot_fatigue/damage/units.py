@@ -36,3 +36,17 @@ def check_growth_units(C: Quantity, m: Quantity) -> None:
         FatigueWarning,
         stacklevel=4,
     )
+
+
+def check_stages(C: Quantity, m: Quantity, near_C: Quantity, near_m: Quantity) -> None:
+    """Warn where two stages meet far from the 150 to 400 MPa sqrt(mm) of steel, as a constant in metres makes them."""
+    slope, constant = quantile(near_m, 0.5), quantile(near_C, 0.5)
+    if (steeper := slope - quantile(m, 0.5)) > 0.1:
+        meeting = math.exp(min((math.log(quantile(C, 0.5)) - math.log(constant)) / steeper, 50.0))
+        if not 30 < meeting < 3000:
+            warnings.warn(
+                f"near_threshold meets the main law at {meeting:.3g} MPa sqrt(mm), far from where it does in steel. If "
+                f"its C is for metres per cycle and MPa sqrt(m), write {C_from_metres(constant, slope):.3g}.",
+                FatigueWarning,
+                stacklevel=4,
+            )

@@ -22,6 +22,8 @@ _TIMES = ("time", "age", "year", "years")
 _YEARS = ("a", "y", "yr", "yrs", "year", "years", "-")
 _SIZES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "µm": 1e-3, "um": 1e-3, "in": 25.4, "inch": 25.4, "inches": 25.4}
 _CLOCK = re.compile(r"(?<![\d:+-])(\d{1,2}):(\d\d)(?::[\d.]+)? ?(?:([ap])\.?m)?", re.IGNORECASE)
+_UNIT = ("unit", "units", "size unit")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
 
 MemberName = Callable[[str], str]
@@ -39,6 +41,7 @@ def read_log(path: Path, definitions: Definitions, member_name: MemberName, **op
     table = read_table(path, [(*_TIMES, "date"), ("member", "members"), "kind"], **options)
     optional = [key for key in ("technique", "size", "factor") if table.has(key)]
     table = table.blanking(_NOTHING, [table.index(key) for key in optional])
+    _check_sizes(table)
     nothing = [math.nan] * len(table)
     columns: list[Iterable[Any]] = [
         _times(table),
@@ -62,6 +65,29 @@ def read_log(path: Path, definitions: Definitions, member_name: MemberName, **op
             events.append(written.build(definitions))
     _check_order(table, events)
     return events
+
+
+def _check_sizes(table: DataTable) -> None:
+    """Other columns are ignored, but not where they would change what a size means."""
+    if not table.has("size"):
+        return
+    if table.has(_UNIT):
+        stated = cells.word(table.columns[table.index("size")].unit or "mm")
+        for row, (unit, size) in enumerate(zip(table.words(_UNIT), table.texts("size"), strict=True)):
+            if size and unit in _SIZES and _SIZES[unit] != _SIZES.get(stated):
+                raise InputError(
+                    f"{table.place(row, _UNIT)}: sizes are read in {stated}, but this one is in {unit}. Give all sizes "
+                    'in one unit, and state it in the header, as in "size (in)".'
+                )
+    beside = table.index("size") + 1
+    if table.delimiter == "," and beside < len(table.columns) and table.columns[beside].answers_to(_REMARKS):
+        for row, each in enumerate(table.rows):
+            whole, rest = (str(cell).strip() for cell in each.cells[beside - 1 : beside + 1])
+            if whole.isdigit() and rest.isdigit():
+                raise InputError(
+                    f'{table.place(row, "size")}: "{whole},{rest}" looks like a decimal comma that has split the cell. '
+                    f"Write {whole}.{rest} or, if the size is {whole}, {whole}.0."
+                )
 
 
 def _check_order(table: DataTable, events: list[Event]) -> None:

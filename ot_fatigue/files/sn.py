@@ -50,6 +50,8 @@ class SNTable(Table):
             if self.A is None:
                 raise InputError("A's units follow from m, so a new m needs its own A. Add it.")
             fields = ({} if isinstance(self.m, list) and len(self.m) == 2 else {"knee": None}) | fields
+            if self.curve is None and self.cut_off is None and damage.cut_off:
+                raise InputError("a new m makes a new line, which need not share the old cut-off. Give cut_off, or 0.")
         if self.A is not None:
             fields = {"design_A": None, "fatigue_limit": None} | fields
         return dataclasses.replace(damage, **fields)

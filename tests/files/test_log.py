@@ -116,3 +116,16 @@ def test_a_log_whose_order_or_dates_are_in_doubt_is_refused(study, tmp_path, row
     else:
         with pytest.raises(InputError, match=words):
             study(OPENED, more=WRITTEN + 'log = "log.csv"')
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "words"),
+    [("unit", "0.1,in", "this one is in in"), ("notes", "1,25", "decimal comma"), ("unit", "1.25,mm", None)],
+)
+def test_a_column_that_changes_what_a_size_means_is_not_ignored(study, tmp_path, column, cells, words):
+    (tmp_path / "log.csv").write_text(f"time,member,kind,technique,size,{column}\n20,north,measured,eddy,{cells}\n")
+    if words is None:
+        assert study(OPENED, more=WRITTEN + 'log = "log.csv"').events["logged"][0].size == 1.25
+    else:
+        with pytest.raises(InputError, match=words):
+            study(OPENED, more=WRITTEN + 'log = "log.csv"')

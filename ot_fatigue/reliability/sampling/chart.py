@@ -17,6 +17,8 @@ from ot_fatigue.reliability.design.margins import Reading
 from ot_fatigue.reliability.sampling.posterior import Posterior
 
 _STEP = 1e-5
+_CHORD = 5e-3
+"""The step for a size that is integrated numerically. A finer one meets its ripples, and gives wild weights."""
 _REACH = 9.0
 """Initial sizes further out than this score are dropped: the prior has under 1e-18 of its mass there."""
 _REACH = 9.0
@@ -109,12 +111,16 @@ class Chart:
         points = Points(self._space, scores)
         for swap in self._swaps:
             crack, marginal = swap.reading.crack, self._space.marginals[swap.variable]
-            steps = np.array([[0.0], [_STEP * self._space.own_weight(swap.variable)]])
+            step = _STEP if isinstance(crack.damage, Reversible) else _CHORD
+            steps = step * self._space.own_weight(swap.variable) * np.array([[0.0], [1.0], [-1.0]])
             values = {**crack.values(points), swap.role: marginal.value(scores[swap.variable] + steps)}
             errors = crack.seen(values, swap.reading.sighting) - swap.reading.size
-            here, beside = self._posterior.conditional(swap.reading.error, coordinates).residual(errors)
+            here, above, below = self._posterior.conditional(swap.reading.error, coordinates).residual(errors)
             charted[swap.row] = here
-            log_jacobian += np.log(np.maximum(swap.sign * (beside - here) / _STEP, TINY))
+            least, most = np.sort(swap.sign * np.array([above - here, here - below]) / step, axis=0)
+            # The two sides differ widely only across a true jump, as where a threshold arrests the crack.
+            slope = np.where((most > 3 * least) & (least > 0), least, (least + most) / 2)
+            log_jacobian += np.log(np.maximum(slope, TINY))
         return charted, log_jacobian
 
     def exists(self, drawn: Array, sample: Array, recovered: Array) -> Mask:
