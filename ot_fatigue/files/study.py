@@ -143,7 +143,6 @@ class Study:
         with located(str(self.path)):
             analysis.run()
         result = analysis.getResult()
-        # Doubts about the stresses are doubts about every answer, and are saved with each.
         solved = {k: dataclasses.replace(s, warnings=(*doubts[k], *s.warnings)) for k, s in result.scenarios.items()}
         opened = self.opened.isoformat() if self.opened else None
         return dataclasses.replace(result, title=self.title, opened=opened, scenarios=solved)

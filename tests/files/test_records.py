@@ -268,3 +268,9 @@ def test_real_loggers_files_are_read(name, shape, first, rate, dead):
     assert (readings(record).shape, readings(record)[0, 0]) == (shape, pytest.approx(first))
     assert record.rate == (rate and pytest.approx(rate))
     assert sum(each.dead for each in count_record(record, warn=False).channels) == dead
+
+
+def test_channel_numbers_in_the_first_row_are_not_counted_in_silence(tmp_path):
+    (path := tmp_path / "r.csv").write_text("101,102\n-2.5,-4.5\n1.5,2.5\n-0.5,0.5\n")
+    with pytest.warns(FatigueWarning, match="--header-row"):
+        read_record(path)

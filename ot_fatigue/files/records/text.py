@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ot_fatigue.core.errors import InputError, located
+from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.files.dialect import (
     COLUMNS_OF_SPACES,
     HEAD_ROWS,
@@ -62,6 +62,10 @@ class TextSource:
         head = self._table(lines[header.first_row - 1 :], header.first_row)
         if not len(head):
             raise InputError(f"{self.name}: it has no rows of data. Check that it is the right file.")
+        if header.row is None and options.header_row is None and _starts_with_numbered_names(head):
+            doubt = "its first row, of whole numbers unlike the rest, is counted as a sample"
+            fix = "If it names the channels, give header_row (--header-row); if not, give 0 for it."
+            warnings.warn(f"{self.name}: {doubt}. {fix}", FatigueWarning, stacklevel=2)
         self.columns = columns = Columns(head, self._options, header.row is not None)
         self.channels, self.clock, self.dated = columns.names, columns.clock, columns.dated
         marks = {mark for mark in columns.marks.values() if mark}
@@ -164,3 +168,10 @@ def _sniffed(lines: Sequence[str], options: RecordOptions) -> Layout:
     if (dialect := sniff(head, (), options)) is None:
         raise InputError("it holds no table of numbers. Check that it is the right file.")
     return Layout(dialect)
+
+
+def _starts_with_numbered_names(head: DataTable) -> bool:
+    """Whether the first row is like "101,102": different whole numbers, above rows that have none."""
+    first, *rest = ([str(cell).strip() for cell in row.cells] for row in head.rows[:6])
+    numbered = len(set(first)) == len(first) > 1 and all(cell.isdigit() and cell != "0" for cell in first)
+    return numbered and bool(rest) and not any(cell.lstrip("-").isdigit() for row in rest for cell in row)
