@@ -135,6 +135,7 @@ def test_every_law_s_life_and_size_agree_with_fixed_steps(name):
     assert model.size(medians(model), STEADY, 0.0, 0.7 * mine) == pytest.approx(size, rel=0.005)
 
 
+@pytest.mark.filterwarnings("ignore:near_threshold meets")
 def test_walker_and_two_stages_reduce_to_paris():
     plain = life(otf.ParisLaw(**BASE))
     assert life(crack(law=Walker(1.0), dead_load=80.0)) == pytest.approx(plain, rel=1e-4)

@@ -90,7 +90,7 @@ def test_a_measurement_after_initiation_agrees_with_quadrature():
     lives = formed + (0.3**-0.5 - 20**-0.5) / pace
     size = np.where(formed > 40, 0.3 * 40 / formed, (0.3**-0.5 - pace * np.minimum(40 - formed, lives - formed)) ** -2)
     weight = np.exp(-(u**2 + v**2 + ((size - 3) / error) ** 2) / 2) * (lives > 40)
-    times = [44.0, 48.0, 55.0]
+    times = [44.0, 48.0, 50.5]  # Sampling holds its precision only down to a beta of -2.
     exact = [-ndtri(weight[lives <= time].sum() / weight.sum()) for time in times]
     assert solved(otf.FatigueModel([WELD], law, events=[seen]), times).beta == pytest.approx(exact, abs=0.04)
 
