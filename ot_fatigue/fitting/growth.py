@@ -16,7 +16,7 @@ from ot_fatigue.core.numbers import Array
 from ot_fatigue.damage.gamma_process import ParisCurve
 from ot_fatigue.damage.geometry import ConstantGeometry
 from ot_fatigue.fitting.specimens import CrackSeries, GrowthTests
-from ot_fatigue.planning.drawing import BLUE, GREY, RED, graph, line
+from ot_fatigue.reliability.drawing import BLUE, GREY, RED, graph, line
 
 BAND = (0.05, 0.95)
 _MIDPOINTS = (np.arange(400) + 0.5) / 400

@@ -11,9 +11,9 @@ from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError, lo
 from ot_fatigue.core.numbers import LONGEST_TIME, Array, whole
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.planning.choices import MaintenancePlan, MaintenanceSearch
-from ot_fatigue.planning.drawing import BLUE, COLOURS, GREY, RED, dots, graph, line
 from ot_fatigue.planning.maintenance import MaintenanceModel, PlanValue
 from ot_fatigue.planning.pareto import nsga2, undominated
+from ot_fatigue.reliability.drawing import BLUE, COLOURS, GREY, RED, dots, graph, line
 
 POPULATION = 200
 MOST_LISTED = 200

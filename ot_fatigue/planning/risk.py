@@ -15,7 +15,6 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.planning.choices import PolicySearch
 from ot_fatigue.planning.costs import Costs
-from ot_fatigue.planning.drawing import BLUE, COLOURS, RED, dots, graph, line
 from ot_fatigue.planning.history import prepared
 from ot_fatigue.planning.pareto import undominated
 from ot_fatigue.planning.policy import Policy, PolicyValue, RepairMethod
@@ -23,6 +22,7 @@ from ot_fatigue.planning.population import Population, Proposal
 from ot_fatigue.planning.search import Searcher
 from ot_fatigue.planning.simulation import Simulation, Terms
 from ot_fatigue.reliability.closed_form import has_process
+from ot_fatigue.reliability.drawing import BLUE, COLOURS, RED, dots, graph, line
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.plausibility import DOUBTFUL, INCREDIBLE, doubt
 from ot_fatigue.reliability.settings import Settings

@@ -15,11 +15,11 @@ from ot_fatigue.core.numbers import Array, finite
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.evidence.events import NoDetection
 from ot_fatigue.evidence.technique import Technique
-from ot_fatigue.planning.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
 from ot_fatigue.planning.finds import Chance, find_chances, inspected
 from ot_fatigue.planning.history import prepared, today
 from ot_fatigue.planning.policy import MOST_VISITS
 from ot_fatigue.reliability.curve import Curve
+from ot_fatigue.reliability.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
 from ot_fatigue.reliability.estimate import FURTHEST
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
