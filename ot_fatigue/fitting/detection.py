@@ -9,11 +9,11 @@ import openturns as ot
 from scipy.optimize import brentq, minimize, minimize_scalar
 from scipy.special import expit, log_expit, logit, ndtri
 
+from ot_fatigue.core.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.evidence.technique import LogLogisticPod
 from ot_fatigue.fitting.specimens import Trials, millimetres
-from ot_fatigue.reliability.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
 
 DROP = float(ndtri(0.95)) ** 2 / 2
 """The fall in log likelihood at a one-sided 95% bound."""

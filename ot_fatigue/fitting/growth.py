@@ -10,13 +10,13 @@ import openturns as ot
 from scipy.optimize import minimize, minimize_scalar
 from scipy.special import gammaln, gdtrib, ndtri
 
+from ot_fatigue.core.drawing import BLUE, GREY, RED, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.damage.gamma_process import ParisCurve
 from ot_fatigue.damage.geometry import ConstantGeometry
 from ot_fatigue.fitting.specimens import CrackSeries, GrowthTests
-from ot_fatigue.reliability.drawing import BLUE, GREY, RED, graph, line
 
 BAND = (0.05, 0.95)
 _MIDPOINTS = (np.arange(400) + 0.5) / 400

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.drawing import COLOURS, graph, line
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.variables import distribution_of, quantile
 from ot_fatigue.evidence.technique import Technique
-from ot_fatigue.reliability.drawing import COLOURS, graph, line
 
 
 def draw_detection_curves(techniques: Mapping[str, Technique]) -> ot.Graph:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.drawing import BLUE, COLOURS, GREY, RED, dots, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import LONGEST_TIME, Array, whole
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.planning.choices import MaintenancePlan, MaintenanceSearch
 from ot_fatigue.planning.maintenance import MaintenanceModel, PlanValue
 from ot_fatigue.planning.pareto import nsga2, undominated
-from ot_fatigue.reliability.drawing import BLUE, COLOURS, GREY, RED, dots, graph, line
 
 POPULATION = 200
 MOST_LISTED = 200
@@ -31,10 +31,10 @@ class MaintenanceResult:
 
     def drawParetoFront(self) -> ot.Graph:
         """Cost against expected life (Fig. 8)."""
-        drawables = [dots([v.life for v in self.front], [v.cost for v in self.front], "Pareto front")]
+        drawables = [dots([v.expected_life for v in self.front], [v.cost for v in self.front], "Pareto front")]
         for number, value in enumerate(self.stated):
             colour = COLOURS[1 + number % (len(COLOURS) - 1)]
-            drawables.append(dots([value.life], [value.cost], value.plan.name, colour, "fsquare"))
+            drawables.append(dots([value.expected_life], [value.cost], value.plan.name, colour, "fsquare"))
         return graph("Plans", "Expected life (years)", "Life-cycle cost", drawables[not self.front :])
 
     def drawSamplePaths(self, count: int = 20, seed: int = 0) -> ot.Graph:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.drawing import BLUE, COLOURS, RED, dots, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import whole
 from ot_fatigue.core.progress import Progress
@@ -22,7 +23,6 @@ from ot_fatigue.planning.population import Population, Proposal
 from ot_fatigue.planning.search import Searcher
 from ot_fatigue.planning.simulation import Simulation, Terms
 from ot_fatigue.reliability.closed_form import has_process
-from ot_fatigue.reliability.drawing import BLUE, COLOURS, RED, dots, graph, line
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.plausibility import DOUBTFUL, INCREDIBLE, doubt
 from ot_fatigue.reliability.settings import Settings

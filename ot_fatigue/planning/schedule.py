@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
 from ot_fatigue.core.numbers import Array, finite
 from ot_fatigue.core.progress import Progress
@@ -19,7 +20,6 @@ from ot_fatigue.planning.finds import Chance, find_chances, inspected
 from ot_fatigue.planning.history import prepared, today
 from ot_fatigue.planning.policy import MOST_VISITS
 from ot_fatigue.reliability.curve import Curve
-from ot_fatigue.reliability.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
 from ot_fatigue.reliability.estimate import FURTHEST
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
