@@ -12,13 +12,11 @@ def check(path: StudyPath, json: Json = None) -> None:
     Every table, event and correlation is checked, in every scenario. The study's `script` is not run.
     """
     with command() as terminal:
-        from ot_fatigue.files.planning import check_plans
         from ot_fatigue.files.study import read_study
         from ot_fatigue.reports.contents import contents, contents_data
 
         study = read_study(path)
         outputs = Outputs(terminal, [path, study.script], json=json)
         study.check()
-        check_plans(study)
         outputs.write(json=lambda: json_bytes(contents_data(study)))
         terminal.show(*contents(study))

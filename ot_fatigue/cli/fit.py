@@ -37,7 +37,7 @@ def pod(
 ) -> None:
     """A detection curve from hit-or-miss trials, with a90 and a90/95."""
     with command() as terminal:
-        from ot_fatigue.files.trials import read_trials
+        from ot_fatigue.files.tables.trials import read_trials
         from ot_fatigue.fitting.detection import fit_pod
         from ot_fatigue.reports.fits import pod_data, pod_tables
         from ot_fatigue.reports.pictures import picture, picture_kind
@@ -76,7 +76,7 @@ def growth(
     """Paris constants with their scatter, or a Gamma process, from crack-length series."""
     with command() as terminal:
         from ot_fatigue.damage.geometry import FormulaGeometry
-        from ot_fatigue.files.trials import read_series
+        from ot_fatigue.files.tables.trials import read_series
         from ot_fatigue.fitting.growth import fit_gamma_process, fit_paris
         from ot_fatigue.reports.fits import growth_data, growth_tables
         from ot_fatigue.reports.pictures import picture, picture_kind
@@ -106,7 +106,7 @@ def growth(
 def _options(pairs: list[str] | None) -> dict[str, str | int]:
     from dataclasses import fields
 
-    from ot_fatigue.files.table import TableOptions
+    from ot_fatigue.files.tables.table import TableOptions
 
     options: dict[str, str | int] = {}
     for key, equals, value in (pair.partition("=") for pair in pairs or ()):

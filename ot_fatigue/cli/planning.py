@@ -8,7 +8,7 @@ from ot_fatigue.cli.fit import fit
 from ot_fatigue.cli.options import Json, Plot, StudyPath
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
-from ot_fatigue.core.errors import AnalysisError, InputError, located
+from ot_fatigue.core.errors import AnalysisError, InputError
 from ot_fatigue.files.output import json_bytes
 
 MOST_DRAWN = 5
@@ -52,15 +52,13 @@ def schedule(
     A study's `script` is Python code, and is run.
     """
     with command() as terminal:
-        from ot_fatigue.files.planning import schedule_study
         from ot_fatigue.files.study import read_study
         from ot_fatigue.reports.pictures import picture, picture_kind
         from ot_fatigue.reports.planning import schedule_data, schedule_tables
 
         study, kind = read_study(path), picture_kind(plot)
         outputs = Outputs(terminal, [path, study.script], json=json, plot=plot)
-        planner = schedule_study(
-            study,
+        result = study.schedule(
             technique,
             scenario,
             members=member or "all",
@@ -69,8 +67,6 @@ def schedule(
             progress=terminal.progress,
             **_given(horizon=horizon, criterion=criterion, method=method, seed=seed),
         )
-        planner.run()
-        result = planner.getResult()
         outputs.write(
             json=lambda: json_bytes(schedule_data(result, technique, scenario, study.opened)),
             plot=lambda: picture([result.drawReliabilityIndex()], kind),
@@ -96,7 +92,6 @@ def optimise(
     The study needs [costs], and [risk] or [maintenance]. Its `script` is Python code, and is run.
     """
     with command() as terminal:
-        from ot_fatigue.files.planning import optimise_study
         from ot_fatigue.files.study import read_study
         from ot_fatigue.planning.detection import draw_detection_curves
         from ot_fatigue.planning.risk import RiskResult
@@ -108,18 +103,16 @@ def optimise(
         if study.document.maintenance and _given(horizon=horizon, criterion=criterion):
             raise InputError("[maintenance] runs to the end of the member's life. Leave --horizon and --criterion out.")
         settings = _given(horizon=horizon, criterion=criterion, seed=seed)
-        job = optimise_study(
-            study, scenario, search=search, interventions=interventions, progress=terminal.progress, **settings
+        result = study.optimise(
+            scenario, search=search, interventions=interventions, progress=terminal.progress, **settings
         )
-        with located(str(path)):
-            job.run()
-        if isinstance(result := job.getResult(), RiskResult):
+        if isinstance(result, RiskResult):
             data, tables = reports.risk_data(result, scenario), reports.risk_tables(result, scenario, study.opened)
         else:
             data, tables = reports.maintenance_data(result), reports.maintenance_tables(result)
 
         def figure() -> bytes:
-            graphs = [result.drawParetoFront(), draw_detection_curves(study.document.technique)]
+            graphs = [result.drawParetoFront(), draw_detection_curves(study.techniques)]
             if not isinstance(result, RiskResult):
                 chosen = result.stated[:MOST_DRAWN] or result.front[-1:]
                 graphs += [result.drawSamplePaths(), *(result.drawCrackSize(value.plan) for value in chosen)]

@@ -29,7 +29,7 @@ def spectra(
     """
     with command() as terminal:
         from ot_fatigue.core.executor import open_executor
-        from ot_fatigue.files.schema import age_at
+        from ot_fatigue.files.schema.base import age_at
         from ot_fatigue.files.study import read_study
         from ot_fatigue.reports.pictures import picture, picture_kind
         from ot_fatigue.reports.spectra import spectra_data, spectra_table
@@ -47,7 +47,7 @@ def spectra(
 
             worst = sorted(counted, key=lambda name: -counted[name].moment(3))[:MOST_PLOTS]
             stressed = [name for name in worst if counted[name].moment(3)]
-            return [draw_spectrum(counted[name], name) for name in stressed or worst]
+            return [draw_spectrum(counted[name], title=name) for name in stressed or worst]
 
         outputs.write(json=lambda: json_bytes(spectra_data(counted, age)), plot=lambda: picture(graphs(), kind))
         terminal.show(spectra_table(counted, age))

@@ -1,1 +1,1 @@
-"""Study files and result files."""
+"""Study files, tables, records and results."""

@@ -12,11 +12,11 @@ import fe_models as fe
 from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling import BridgeLoading, Point
-from ot_fatigue.files.bridge import describe_loading
-from ot_fatigue.files.document import read_document
-from ot_fatigue.files.monitoring import PassageTable
-from ot_fatigue.files.recorded import require_cycles
-from ot_fatigue.files.schema import age_at
+from ot_fatigue.files.schema.base import age_at
+from ot_fatigue.files.schema.bridge import describe_loading
+from ot_fatigue.files.schema.document import read_document
+from ot_fatigue.files.schema.monitoring import PassageTable
+from ot_fatigue.files.schema.recorded import require_cycles
 from ot_fatigue.fitting.model_factor import GaugePassage, ModelFactor, fit_model_factor
 from ot_fatigue.fitting.modes import MeasuredModes
 from ot_fatigue.fitting.updated_model import UpdatedModel
@@ -56,7 +56,7 @@ class Comparison:
             updating = table.build(**changes)
             with located("[updating]"):
                 chosen = modes if table.modes is None else modes.only(table.modes)
-                return update_model(bridge, chosen, updating, executor, progress)
+                return update_model(bridge, chosen, updating, executor=executor, progress=progress)
 
     def model_factor(self, executor: Executor | None = None, progress: Progress | None = None) -> ModelFactor:
         """Run each passage of [model_factor] through the model, and fit the ratios of its record to the result."""
@@ -73,7 +73,7 @@ class Comparison:
             for number, passage in enumerate(table.passage, 1):
                 with located(f'passage "{(name := passage.name or str(number))}"'):
                     compared += self._compare(name, passage, points, executor, progress)
-            return fit_model_factor(compared, table.measure, table.gate)
+            return fit_model_factor(compared, measure=table.measure, gate=table.gate)
 
     def _compare(
         self,

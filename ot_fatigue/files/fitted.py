@@ -14,9 +14,9 @@ import numpy as np
 from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.variables import Variable, from_moments
 from ot_fatigue.coupling.updates import ModelUpdate
-from ot_fatigue.files.cells import is_value
 from ot_fatigue.files.output import FORMAT
-from ot_fatigue.files.table import read_table
+from ot_fatigue.files.tables.cells import is_value
+from ot_fatigue.files.tables.table import read_table
 from ot_fatigue.files.text import read_text
 from ot_fatigue.fitting.model_factor import ModelFactor
 from ot_fatigue.fitting.modes import MeasuredModes
@@ -60,7 +60,11 @@ def read_modes(path: str | os.PathLike[str], **options: Any) -> MeasuredModes:
             )
             known: Any = None if None in damping else np.array(damping, float)
             return MeasuredModes(
-                data["sensors"], np.array(frequencies), np.array(shapes), known, tuple(data["warnings"])
+                data["sensors"],
+                np.array(frequencies),
+                np.array(shapes),
+                damping=known,
+                warnings=tuple(data["warnings"]),
             )
     table = read_table(path, ["frequency"], **options)
     others = ("frequency", "damping", "mode", "")

@@ -11,9 +11,9 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.core.variables import quantile
 from ot_fatigue.coupling import BridgeLoading, Point, translated
 from ot_fatigue.damage.protocol import DamageModel
-from ot_fatigue.files.log import spelled
-from ot_fatigue.files.members import Entry
-from ot_fatigue.files.recorded import recorded_spectra
+from ot_fatigue.files.schema.log import spelled
+from ot_fatigue.files.schema.members import Entry
+from ot_fatigue.files.schema.recorded import recorded_spectra
 from ot_fatigue.files.selection import Selection
 from ot_fatigue.reliability.member import Member
 

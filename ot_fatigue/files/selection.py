@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 import fe_models as fe
+from fe_models.solution import Survey
 from ot_fatigue.core.errors import FatigueWarning, InputError, unknown
 from ot_fatigue.coupling import translated
 from ot_fatigue.loading.history import Loading
@@ -41,7 +42,7 @@ class Selection:
             return name in tags and self._matches(name, tags[name])
         return name.isascii() and name.isdigit() and len(name) < 12 and self._matches(name, int(name))
 
-    def points(self, survey: fe.Survey, bridge: fe.Bridge, taken: Collection[int]) -> dict[str, fe.StressPoint]:
+    def points(self, survey: Survey, bridge: fe.Bridge, taken: Collection[int]) -> dict[str, fe.StressPoint]:
         """Its stress points, but for the elements that are `taken`. Any that cannot be read is warned of."""
         names = [*survey.points, *survey.left_out]
         tags = dict(bridge.built_in.layout.elements) if bridge.built_in else {name: int(name) for name in names}

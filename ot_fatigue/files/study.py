@@ -3,12 +3,12 @@
 import dataclasses
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import fe_models as fe
 from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
@@ -18,18 +18,25 @@ from ot_fatigue.coupling import Point
 from ot_fatigue.coupling.response import ModelResponse, check_uncertain
 from ot_fatigue.coupling.updates import ModelUpdate, updated_eras
 from ot_fatigue.evidence.events import Event
-from ot_fatigue.files.bridge import describe_loading
-from ot_fatigue.files.document import PRIOR, read_document
-from ot_fatigue.files.events import Definitions
-from ot_fatigue.files.members import describe_members
+from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.files.roster import Roster, exponent_of
-from ot_fatigue.files.schema import age_at
+from ot_fatigue.files.schema.base import age_at, named
+from ot_fatigue.files.schema.bridge import describe_loading
+from ot_fatigue.files.schema.document import PRIOR, read_document
+from ot_fatigue.files.schema.events import Definitions
+from ot_fatigue.files.schema.members import describe_members
+from ot_fatigue.files.schema.plan import RiskTable
 from ot_fatigue.fitting.parameters import check_update
 from ot_fatigue.loading.history import Loading
 from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.member import Member
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.result import FatigueResult
+
+if TYPE_CHECKING:
+    from ot_fatigue.planning.front import MaintenanceOptimisation, MaintenanceResult
+    from ot_fatigue.planning.risk import RiskAnalysis, RiskResult
+    from ot_fatigue.planning.schedule import ScheduleResult
 
 
 class Study:
@@ -58,6 +65,7 @@ class Study:
             """By scenario, the prior first."""
             self.updates = self._read_updates()
             """The model updates of the scenarios that have any."""
+        self._checked = False
         self._members: list[Member] | None = None
         self._models: dict[str, FatigueModel] = {}
         self._updated: dict[str, tuple[list[Member], list[str]]] = {}
@@ -66,6 +74,11 @@ class Study:
     def scenarios(self) -> list[str]:
         """Their names, the prior first."""
         return list(self.events)
+
+    @property
+    def techniques(self) -> Mapping[str, Technique]:
+        """The inspection techniques, by name."""
+        return self.document.technique
 
     @property
     def script(self) -> Path | None:
@@ -79,14 +92,19 @@ class Study:
         return None if self._roster.selects else self._outline
 
     def check(self) -> None:
-        """Refuse any fault that can be found without solving the bridge, in any scenario. No script is run."""
-        self._checked  # noqa: B018 (once is enough)
+        """Refuse any fault that can be found without solving the bridge, in any scenario or plan. No script is run."""
+        self._check_models()
+        if self.document.maintenance or self.document.risk:
+            if self.loading is None:
+                self._optimisation(PRIOR, True, None, None, {})
+            else:
+                self._check_plans()
 
     def members(self, executor: Executor | None = None, progress: Progress | None = None) -> list[Member]:
         """The members with their stresses. The first call solves the bridge, and so runs its script."""
         if self._members is None:
             if self.loading is not None:
-                self.check()
+                self._check_models()
             with located(str(self.path)):
                 with self._noting_doubts():
                     members = self._roster.solve(self.settings.end, executor, progress)
@@ -137,7 +155,7 @@ class Study:
             self._require(name)
         stated = dataclasses.asdict(self.document.analysis.settings(**settings))
         self.members(executor, progress)
-        self.check()
+        self._check_models()
         doubts = {name: (*self._doubts, *self._members_in(name, executor, progress)[1]) for name in names}
         analysis = FatigueAnalysis([*map(self.model, names)], executor=executor, progress=progress, **stated)
         with located(str(self.path)):
@@ -146,6 +164,74 @@ class Study:
         solved = {k: dataclasses.replace(s, warnings=(*doubts[k], *s.warnings)) for k, s in result.scenarios.items()}
         opened = self.opened.isoformat() if self.opened else None
         return dataclasses.replace(result, title=self.title, opened=opened, scenarios=solved)
+
+    def schedule(
+        self,
+        technique: str,
+        scenario: str = PRIOR,
+        *,
+        members: Sequence[str] | Literal["all"] = "all",
+        each_member: bool = False,
+        min_interval: float = 1.0,
+        progress: Progress | None = None,
+        **settings: Any,
+    ) -> "ScheduleResult":
+        """The latest inspections with this technique that hold the target, if nothing is found.
+
+        `settings`, such as `horizon`, replace the file's. The other arguments are those of `InspectionSchedule`.
+        """
+        from ot_fatigue.planning.schedule import InspectionSchedule
+
+        with located(str(self.path)):
+            chosen, stated = named("technique", technique, self.techniques), self._plan_settings(settings)
+        model = self._solved_model(scenario, progress)
+        stated |= {"members": members, "each_member": each_member, "min_interval": min_interval}
+        with located(str(self.path)):
+            schedule = InspectionSchedule(model, chosen, progress=progress, **stated)
+            schedule.run()
+        return schedule.getResult()
+
+    def optimise(
+        self,
+        scenario: str = PRIOR,
+        *,
+        search: bool = True,
+        interventions: int | None = None,
+        progress: Progress | None = None,
+        **settings: Any,
+    ) -> "MaintenanceResult | RiskResult":
+        """What [maintenance] or [risk] asks for. Without `search`, only the plans that it states are valued.
+
+        `interventions`, and `settings` such as `seed`, replace the file's.
+        """
+        job = self._optimisation(scenario, search, interventions, progress, settings)
+        with located(str(self.path)):
+            job.run()
+        return job.getResult()
+
+    def _optimisation(
+        self,
+        scenario: str,
+        search: bool,
+        interventions: int | None,
+        progress: Progress | None,
+        settings: Mapping[str, Any],
+    ) -> "MaintenanceOptimisation | RiskAnalysis":
+        from ot_fatigue.files.planning import maintenance_optimisation, risk_analysis
+
+        document = self.document
+        with located(str(self.path)):
+            if (table := document.maintenance or document.risk) is None:
+                raise InputError("it has nothing to optimise. Add [costs], and [risk] or [maintenance].")
+            if interventions is not None and document.maintenance is None:
+                raise InputError("interventions are for [maintenance]. In [risk], give most_visits.")
+            stated = self._plan_settings(settings)
+        self._check_plans()
+        model = self._solved_model(scenario, progress)
+        with located(str(self.path)):
+            if isinstance(table, RiskTable):
+                return risk_analysis(document, table, model, search, progress, stated)
+            return maintenance_optimisation(document, table, model, search, interventions, progress, stated["seed"])
 
     def _read_events(self) -> dict[str, list[Event]]:
         definitions = Definitions(self.opened, self.document.technique, self.document.repair)
@@ -203,13 +289,30 @@ class Study:
     def _outline(self) -> list[Member]:
         return self._roster.outline(self._mentioned)
 
-    @cached_property
-    def _checked(self) -> None:
-        for name in self.events:
+    def _check_models(self) -> None:
+        for name in () if self._checked else self.events:
             if self.loading is None:
                 self.model(name)
             else:
                 self._build(name, self._outline)
+        self._checked = True
+
+    def _check_plans(self) -> None:
+        from ot_fatigue.files.planning import check_plans
+
+        with located(str(self.path)):
+            check_plans(self.document)
+
+    def _plan_settings(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """A plan chooses its own times."""
+        if self.loading is not None and changes.get("horizon", 0) > self.settings.end:
+            raise InputError("stresses and members are worked out up to the study's horizon. Raise it there.")
+        return dataclasses.asdict(self.settings) | {"times": None} | {**changes}
+
+    def _solved_model(self, scenario: str, progress: Progress | None) -> FatigueModel:
+        self._require(scenario)
+        self._members_in(scenario, None, progress)
+        return self.model(scenario)
 
     def _check_kept(self, members: Sequence[Member]) -> None:
         kept = {member.name for member in members}

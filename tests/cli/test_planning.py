@@ -11,7 +11,6 @@ from typer.testing import CliRunner
 
 import ot_fatigue as otf
 from ot_fatigue.cli import app
-from ot_fatigue.files.planning import check_plans
 
 ROOT = Path(__file__).parents[2]
 STIFFENERS = (ROOT / "tests/reference/stiffeners.toml").read_text()
@@ -85,7 +84,7 @@ def test_a_curve_fitted_in_inches_pastes_in_mm():
     done, data = call("fit pod", TRIALS, "--size", "depth", "--found", "seen", "--unit", "in", "--plot", "p.png")
     assert [each["rows"] for each in data["left_out"]] == [[9], [11], [10]]
     Path("s.toml").write_text(STIFFENERS + done.stdout[done.stdout.index("[technique") :])
-    pod = otf.read_study("s.toml").document.technique["fitted"].pod
+    pod = otf.read_study("s.toml").techniques["fitted"].pod
     assert pod(25.4 * data["a90"]) == pytest.approx(0.9, abs=1e-4)
 
 
@@ -128,4 +127,4 @@ def test_the_manual_s_python_runs(monkeypatch):
 def test_a_plan_is_checked_without_solving(study):
     Path("s.toml").write_text(study.replace('technique = "fine", times', 'technique = "fin", times'))
     with pytest.raises(otf.InputError, match=r'\[risk\].*Did you mean "fine"'):
-        check_plans(otf.read_study("s.toml"))
+        otf.read_study("s.toml").check()

@@ -8,9 +8,9 @@ from pydantic import ValidationError
 
 import fe_models as fe
 from ot_fatigue.core.errors import InputError
-from ot_fatigue.files.axles import read_axles
-from ot_fatigue.files.bridge import BridgeTable, StressPointKeys, TrackTable, TrafficTable, describe_loading
-from ot_fatigue.files.schema import age_at
+from ot_fatigue.files.schema.base import age_at
+from ot_fatigue.files.schema.bridge import BridgeTable, StressPointKeys, TrackTable, TrafficTable, describe_loading
+from ot_fatigue.files.tables.axles import read_axles
 from tests.fe_models.support import REFERENCE, needs_opensees
 
 TRAFFIC = '[[traffic]]\nvehicle = "FLM3"\nper_day = 5\n'

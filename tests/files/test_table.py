@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ot_fatigue import FatigueWarning, InputError
-from ot_fatigue.files.dialect import TableOptions, sniff
-from ot_fatigue.files.table import read_table
+from ot_fatigue.files.tables.dialect import TableOptions, sniff
+from ot_fatigue.files.tables.table import read_table
 
 AXLES = "position,load\n0.0,210.5\n2.25,1200\n4.5,-60\n"
 

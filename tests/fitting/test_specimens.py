@@ -10,7 +10,7 @@ import pytest
 from scipy.special import expit
 
 import ot_fatigue as otf
-from ot_fatigue.files.trials import read_series, read_trials
+from ot_fatigue.files.tables.trials import read_series, read_trials
 from ot_fatigue.fitting.detection import fit_pod
 from ot_fatigue.fitting.growth import fit_gamma_process, fit_paris
 from ot_fatigue.fitting.specimens import CrackSeries, GrowthTests, Trials
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::ot_fatigue.FatigueWarning")
 
 def trials(random, count):
     sizes = random.lognormal(0.2, 0.6, count)
-    return Trials(sizes, random.random(count) < expit(-0.5 + 3 * np.log(sizes)), "mm")
+    return Trials(sizes, random.random(count) < expit(-0.5 + 3 * np.log(sizes)), unit="mm")
 
 
 def grown(constant, cycles):

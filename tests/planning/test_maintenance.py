@@ -9,8 +9,6 @@ import pytest
 from scipy.special import gammaincc
 
 import ot_fatigue as otf
-from ot_fatigue.evidence.presets import preset_pod
-from ot_fatigue.files.planning import optimise_study
 from ot_fatigue.planning.choices import MaintenancePlan, MaintenanceSearch
 from ot_fatigue.planning.maintenance import MaintenanceModel
 
@@ -42,16 +40,14 @@ def by_hand(times, coefficients):
 
 
 def optimised(**options):
-    job = optimise_study(STUDY, **options)
-    job.run()
-    return job.getResult()
+    return STUDY.optimise(**options)
 
 
 def test_eq_14_and_15_give_the_recomputed_strategies():
     result = optimised(search=False)
     assert result.model.life == pytest.approx(53.43, abs=0.005)
     assert [value.life for value in result.stated[:2]] == pytest.approx([65.51, 75.10], abs=0.005)
-    assert [value.maintenance_cost for value in result.stated[:2]] == pytest.approx([8743, 38439], abs=0.5)
+    assert [value.repair_cost for value in result.stated[:2]] == pytest.approx([8743, 38439], abs=0.5)
 
 
 def test_b1_and_b2_last_85_years_if_both_repairs_happen():
@@ -85,10 +81,10 @@ def test_the_front_is_within_one_percent_of_a_grid_and_nothing_in_it_is_dominate
 
 
 def test_presets_have_their_published_points():
-    assert preset_pod("ultrasonic")(np.array(1.5)) == pytest.approx(0.9, abs=0.02)
-    assert preset_pod("liquid_penetrant")(np.array(1.0)) == pytest.approx(1 / (1 + math.exp(4.17)))
+    assert otf.LogLogisticPod.named("ultrasonic")(np.array(1.5)) == pytest.approx(0.9, abs=0.02)
+    assert otf.LogLogisticPod.named("liquid_penetrant")(np.array(1.0)) == pytest.approx(1 / (1 + math.exp(4.17)))
     for name, median, slope in (("dnv_good", 0.4, 1.43), ("dnv_normal", 0.45, 0.9), ("dnv_bad", 1.16, 0.9)):
-        assert preset_pod(name)(np.array(3.0)) == pytest.approx(1 - 1 / (1 + (3 / median) ** slope))
+        assert otf.LogLogisticPod.named(name)(np.array(3.0)) == pytest.approx(1 - 1 / (1 + (3 / median) ** slope))
 
 
 @pytest.mark.parametrize("coefficient", [-0.1, 0.0, 1.2])

@@ -9,7 +9,6 @@ import pytest
 from scipy.special import ndtri
 
 import ot_fatigue as otf
-from ot_fatigue.files.planning import schedule_study
 from ot_fatigue.planning.schedule import InspectionSchedule
 from tests.planning.welds import EYE, HORIZON, RANGES, Bridges, model
 
@@ -26,9 +25,8 @@ def plan(bridge, technique=EYE, **options):
 
 def test_the_reference_schedule_is_matched():
     expected = json.loads((REFERENCE / "stiffeners.schedule.json").read_text())
-    schedule = schedule_study(otf.read_study(REFERENCE / "stiffeners.toml"), expected["technique"])
-    schedule.run()
-    assert schedule.getResult().getInspectionTimes() == pytest.approx(expected["inspections"], rel=0.02)
+    schedule = otf.read_study(REFERENCE / "stiffeners.toml").schedule(expected["technique"])
+    assert schedule.getInspectionTimes() == pytest.approx(expected["inspections"], rel=0.02)
 
 
 @pytest.mark.parametrize(
@@ -100,10 +98,9 @@ def test_intervals_that_would_cheat_the_annual_index_are_refused():
 
 def test_a_known_crack_ends_the_schedule_at_the_visit_that_is_sure_to_find_it():
     study = otf.read_study(REFERENCE / "stiffeners.toml")
-    schedule = schedule_study(study, "ultrasonic", "tracked")
     with pytest.warns(otf.FatigueWarning) as raised:
-        schedule.run()
+        schedule = study.schedule("ultrasonic", "tracked")
     life = json.loads((REFERENCE / "stiffeners.json").read_text())["scenarios"]["tracked"]["system"]["life"]
-    assert schedule.getResult().getInspectionTimes() == [36]
-    assert schedule.getResult().lost_at == pytest.approx(life, rel=0.01)
+    assert schedule.getInspectionTimes() == [36]
+    assert schedule.lost_at == pytest.approx(life, rel=0.01)
     assert any("almost surely find a crack" in str(each.message) for each in raised)

@@ -9,12 +9,12 @@ import numpy as np
 
 from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import Array
-from ot_fatigue.files import cells
-from ot_fatigue.files.cells import Cell
-from ot_fatigue.files.header import Column
 from ot_fatigue.files.records.source import RecordOptions
 from ot_fatigue.files.records.stamps import DAY, Stamps, is_stamp
-from ot_fatigue.files.table import DataTable
+from ot_fatigue.files.tables import cells
+from ot_fatigue.files.tables.cells import Cell
+from ot_fatigue.files.tables.header import Column
+from ot_fatigue.files.tables.table import DataTable
 from ot_fatigue.loading.screening import GAP
 from ot_fatigue.loading.signal import Block
 

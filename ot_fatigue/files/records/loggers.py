@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ot_fatigue.core.errors import InputError
-from ot_fatigue.files import cells
-from ot_fatigue.files.dialect import SPACES, Dialect, head_rows
-from ot_fatigue.files.header import Column, Header, columns_of
+from ot_fatigue.files.tables import cells
+from ot_fatigue.files.tables.dialect import SPACES, Dialect, head_rows
+from ot_fatigue.files.tables.header import Column, Header, columns_of
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,13 @@ import numpy as np
 
 from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.core.numbers import whole
-from ot_fatigue.files.cells import word
-from ot_fatigue.files.header import Column
 from ot_fatigue.files.records import tdms
 from ot_fatigue.files.records.source import RecordOptions, Source
 from ot_fatigue.files.records.text import TextSource
 from ot_fatigue.files.records.workbook import WorkbookSource
-from ot_fatigue.files.table import WORKBOOK_MARKS
+from ot_fatigue.files.tables.cells import word
+from ot_fatigue.files.tables.header import Column
+from ot_fatigue.files.tables.table import WORKBOOK_MARKS
 from ot_fatigue.files.text import read_start
 from ot_fatigue.loading.signal import Block, Channel
 

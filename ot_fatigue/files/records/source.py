@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ot_fatigue.core.numbers import finite, positive, whole
-from ot_fatigue.files.dialect import TableOptions
-from ot_fatigue.files.header import Column
+from ot_fatigue.files.tables.dialect import TableOptions
+from ot_fatigue.files.tables.header import Column
 from ot_fatigue.loading.signal import Block
 
 

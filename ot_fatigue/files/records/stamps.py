@@ -10,8 +10,8 @@ import numpy as np
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array
-from ot_fatigue.files import cells
-from ot_fatigue.files.cells import DATE_ORDERS, Cell
+from ot_fatigue.files.tables import cells
+from ot_fatigue.files.tables.cells import DATE_ORDERS, Cell
 
 DAY = 86_400.0
 _EPOCH = date(1970, 1, 1)

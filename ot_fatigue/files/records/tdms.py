@@ -11,7 +11,7 @@ import numpy as np
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.extras import load_extra
-from ot_fatigue.files.header import Column
+from ot_fatigue.files.tables.header import Column
 from ot_fatigue.loading.signal import Block
 
 MARK = b"TDSm"

@@ -12,7 +12,11 @@ from typing import Any
 import numpy as np
 
 from ot_fatigue.core.errors import FatigueWarning, InputError, located
-from ot_fatigue.files.dialect import (
+from ot_fatigue.files.records.columns import Columns
+from ot_fatigue.files.records.loggers import Layout, logger_layout
+from ot_fatigue.files.records.source import RecordOptions
+from ot_fatigue.files.records.stamps import Stamps
+from ot_fatigue.files.tables.dialect import (
     COLUMNS_OF_SPACES,
     HEAD_ROWS,
     SINGLE,
@@ -22,12 +26,8 @@ from ot_fatigue.files.dialect import (
     sniff_encoding,
     split,
 )
-from ot_fatigue.files.header import COMMENT_MARKS, Column
-from ot_fatigue.files.records.columns import Columns
-from ot_fatigue.files.records.loggers import Layout, logger_layout
-from ot_fatigue.files.records.source import RecordOptions
-from ot_fatigue.files.records.stamps import Stamps
-from ot_fatigue.files.table import DataTable, data_rows
+from ot_fatigue.files.tables.header import COMMENT_MARKS, Column
+from ot_fatigue.files.tables.table import DataTable, data_rows
 from ot_fatigue.files.text import decode
 from ot_fatigue.loading.signal import Block
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 
-from ot_fatigue.files.header import Column
 from ot_fatigue.files.records.columns import Columns
 from ot_fatigue.files.records.source import RecordOptions
-from ot_fatigue.files.table import DataTable, TableOptions, read_table
+from ot_fatigue.files.tables.header import Column
+from ot_fatigue.files.tables.table import DataTable, TableOptions, read_table
 from ot_fatigue.loading.signal import Block
 
 

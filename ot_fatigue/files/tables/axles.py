@@ -13,7 +13,7 @@ from fe_models.units import FOOT, KIP
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.numbers import Array, not_negative
 from ot_fatigue.coupling import translated
-from ot_fatigue.files.table import DataTable, read_table
+from ot_fatigue.files.tables.table import DataTable, read_table
 
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT, "in": FOOT / 12}
 _LOADS = {"kN": 1.0, "N": 0.001, "t": 9.80665, "tonnes": 9.80665, "kg": 0.00980665, "kip": KIP, "kips": KIP}

@@ -7,7 +7,7 @@ from ot_fatigue.core.errors import InputError
 from ot_fatigue.damage.gamma_process import GammaProcess
 from ot_fatigue.damage.paris import ParisLaw
 from ot_fatigue.damage.protocol import DamageModel
-from ot_fatigue.files.schema import Table
+from ot_fatigue.files.schema.base import Table
 
 
 class GammaTable(Table):

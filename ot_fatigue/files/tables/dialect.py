@@ -9,8 +9,8 @@ from itertools import islice
 
 from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.numbers import whole
-from ot_fatigue.files.cells import DATE_ORDERS, Cell, is_value, tidy
-from ot_fatigue.files.header import COMMENT_MARKS, Header, Row, Wanted, filled, find_header, is_comment
+from ot_fatigue.files.tables.cells import DATE_ORDERS, Cell, is_value, tidy
+from ot_fatigue.files.tables.header import COMMENT_MARKS, Header, Row, Wanted, filled, find_header, is_comment
 from ot_fatigue.files.text import unicode_encoding
 
 HEAD_ROWS = 300

@@ -13,9 +13,9 @@ import numpy as np
 
 from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
 from ot_fatigue.core.numbers import Array
-from ot_fatigue.files import cells
-from ot_fatigue.files.cells import Cell
-from ot_fatigue.files.dialect import (
+from ot_fatigue.files.tables import cells
+from ot_fatigue.files.tables.cells import Cell
+from ot_fatigue.files.tables.dialect import (
     COLUMNS_OF_SPACES,
     HEAD_ROWS,
     SPACES,
@@ -24,7 +24,17 @@ from ot_fatigue.files.dialect import (
     sniff,
     sniff_encoding,
 )
-from ot_fatigue.files.header import Column, Header, Row, Wanted, columns_of, filled, find_header, is_comment, missing
+from ot_fatigue.files.tables.header import (
+    Column,
+    Header,
+    Row,
+    Wanted,
+    columns_of,
+    filled,
+    find_header,
+    is_comment,
+    missing,
+)
 from ot_fatigue.files.text import decode, read_bytes
 
 __all__ = ["DataTable", "TableOptions", "read_table"]

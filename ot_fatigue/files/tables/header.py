@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from ot_fatigue.files.cells import Cell, is_value, word
+from ot_fatigue.files.tables.cells import Cell, is_value, word
 
 Wanted: TypeAlias = str | tuple[str, ...]
 """A column's name, or the names that it may go by."""

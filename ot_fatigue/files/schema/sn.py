@@ -7,8 +7,8 @@ from pydantic import Field, PlainValidator
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.damage.miner import MinerRule, curve_fields
-from ot_fatigue.files.schema import Table
-from ot_fatigue.files.variables import DependenceField, QuantityField
+from ot_fatigue.files.schema.base import Table
+from ot_fatigue.files.schema.variables import DependenceField, QuantityField
 
 
 def _slopes(value: Any) -> Any:

@@ -9,8 +9,8 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.damage.equivalent import fitted_spectrum
-from ot_fatigue.files.schema import Table, Time, age_at, built
-from ot_fatigue.files.variables import VariableTable
+from ot_fatigue.files.schema.base import Table, Time, age_at, built
+from ot_fatigue.files.schema.variables import VariableTable
 from ot_fatigue.loading.era import Era
 from ot_fatigue.loading.spectrum import Spectrum
 
@@ -36,7 +36,7 @@ class SpectrumTable(Table):
             if not isinstance(self.cycles_per_year, list):
                 raise InputError("cycles_per_year must be a list in square brackets, with one number for each range.")
             means = None if self.means is None else np.array(self.means)
-            return Spectrum(np.array(self.ranges), np.array(self.cycles_per_year), means)
+            return Spectrum(np.array(self.ranges), np.array(self.cycles_per_year), means=means)
         if isinstance(self.cycles_per_year, list) or self.means is not None or self.ranges.correlation:
             raise InputError(
                 "a distribution of ranges takes one number for cycles_per_year, and no means or correlation."
@@ -58,7 +58,7 @@ class EraTable(SpectrumTable):
 
     def era(self, opened: date | None) -> Era:
         end = math.inf if self.until is None else age_at("until", self.until, opened)
-        return Era(self.build(), age_at("from", self.start, opened), end, self.growth)
+        return Era(self.build(), age_at("from", self.start, opened), end, growth=self.growth)
 
 
 SpectrumField: TypeAlias = Annotated[

@@ -12,10 +12,10 @@ from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import DAYS_PER_YEAR, positive
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling.stresses import GREATEST_RANGE, LEAST_RANGE
-from ot_fatigue.files.bridge import FileKeys
 from ot_fatigue.files.records.record import Record, read_record
 from ot_fatigue.files.records.source import RecordOptions
 from ot_fatigue.files.records.stamps import DAY
+from ot_fatigue.files.schema.bridge import FileKeys
 from ot_fatigue.loading.counting import ChannelCount, Counting, count_record
 from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.loading.strain import stress_per_unit

@@ -6,7 +6,7 @@ from pydantic import Discriminator, Tag
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.variables import Dependence, Quantity, Variable, from_moments, from_parameters
-from ot_fatigue.files.schema import Table, built
+from ot_fatigue.files.schema.base import Table, built
 
 
 class VariableTable(Table):

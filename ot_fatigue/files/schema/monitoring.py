@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.numbers import DAYS_PER_YEAR
 from ot_fatigue.coupling import Traffic
-from ot_fatigue.files.bridge import Age, StressPointKeys, TrafficTable
-from ot_fatigue.files.recorded import ColumnKey, RecordKeys
-from ot_fatigue.files.schema import Name, Table, built
+from ot_fatigue.files.schema.base import Name, Table, built
+from ot_fatigue.files.schema.bridge import Age, StressPointKeys, TrafficTable
+from ot_fatigue.files.schema.recorded import ColumnKey, RecordKeys
 from ot_fatigue.fitting.parameters import Parameter, Sensor
 from ot_fatigue.fitting.updating import Updating
 
@@ -22,7 +22,7 @@ class SensorTable(Table):
     axis: Literal["x", "y", "z", "-x", "-y", "-z"] | None = None
 
     def build(self) -> Sensor:
-        return Sensor(self.node, self.axis)
+        return Sensor(self.node, axis=self.axis)
 
 
 class ParameterTable(Table):

@@ -13,14 +13,14 @@ from ot_fatigue.core.numbers import whole
 from ot_fatigue.core.variables import check_positive
 from ot_fatigue.coupling import Point
 from ot_fatigue.damage.protocol import DamageModel
-from ot_fatigue.files.bridge import StressPointKeys
-from ot_fatigue.files.damage import OverrideKeys
 from ot_fatigue.files.fitted import read_factor
-from ot_fatigue.files.ranges import SpectrumField, loading_of
-from ot_fatigue.files.recorded import Recorded, RecordTable
-from ot_fatigue.files.schema import Name, Table, Time, age_at
+from ot_fatigue.files.schema.base import Name, Table, Time, age_at
+from ot_fatigue.files.schema.bridge import StressPointKeys
+from ot_fatigue.files.schema.damage import OverrideKeys
+from ot_fatigue.files.schema.recorded import Recorded, RecordTable
+from ot_fatigue.files.schema.spectrum import SpectrumField, loading_of
+from ot_fatigue.files.schema.variables import QuantityField
 from ot_fatigue.files.selection import Selection
-from ot_fatigue.files.variables import QuantityField
 from ot_fatigue.loading.corrosion import Corrosion
 from ot_fatigue.reliability.member import Member
 
@@ -35,7 +35,7 @@ class CorrosionTable(Table):
     exponent: float = 1.0
 
     def build(self, opened: date | None) -> Corrosion:
-        return Corrosion(self.rate, age_at("start", self.start, opened), self.exponent)
+        return Corrosion(self.rate, start=age_at("start", self.start, opened), exponent=self.exponent)
 
 
 class FittedTable(Table):

@@ -1,14 +1,16 @@
 """What every table of a study file is made from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, GetPydanticSchema, PlainValidator, model_validator
 
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import DAYS_PER_YEAR, bridge_age
+
+T = TypeVar("T")
 
 
 class Table(BaseModel):
@@ -38,6 +40,13 @@ def built(table: Any, build: Callable[[Any], Any] = lambda table: table.build())
     the object finds in itself is reported with that place.
     """
     return GetPydanticSchema(lambda _, handler: handler.generate_schema(Annotated[table, AfterValidator(build)]))
+
+
+def named(what: str, name: str, defined: Mapping[str, T]) -> T:
+    """What the study's [what.name] defines."""
+    if name not in defined:
+        raise unknown(what, name, defined) if defined else InputError(f'no {what} "{name}". Add [{what}.{name}].')
+    return defined[name]
 
 
 def _time(value: Any) -> float | date:

@@ -9,8 +9,8 @@ import numpy as np
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.damage.geometry import Geometry
-from ot_fatigue.files.header import Row
-from ot_fatigue.files.table import DataTable, read_table
+from ot_fatigue.files.tables.header import Row
+from ot_fatigue.files.tables.table import DataTable, read_table
 from ot_fatigue.fitting.specimens import MILLIMETRES, CrackSeries, GrowthTests, Trials, millimetres
 
 _ABSENT = frozenset(("na", "n/a", "nan", "null", "-", "#n/a"))
@@ -42,7 +42,7 @@ def read_trials(path: str | os.PathLike[str], size: str, found: str, unit: str |
         if (rows & kept).any():
             left_out[reason] = [table.rows[k].number for k in np.flatnonzero(rows & kept)]
         kept &= ~rows
-    return Trials(sizes[kept], outcomes[kept], _unit(table, _labelled(table, size), unit), left_out)
+    return Trials(sizes[kept], outcomes[kept], unit=_unit(table, _labelled(table, size), unit), left_out=left_out)
 
 
 def read_series(

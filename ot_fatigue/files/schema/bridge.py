@@ -10,16 +10,17 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import Discriminator, Field, PlainValidator, Tag
 
 import fe_models as fe
+from fe_models.built_in import BuiltIn
 from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.coupling import BridgeLoading, Meeting, Point, Traffic, translated
-from ot_fatigue.files.axles import LENGTHS, read_axles
-from ot_fatigue.files.schema import Name, Table, Time
-from ot_fatigue.files.table import read_table
+from ot_fatigue.files.schema.base import Name, Table, Time
+from ot_fatigue.files.tables.axles import LENGTHS, read_axles
+from ot_fatigue.files.tables.table import read_table
 
 Age: TypeAlias = Callable[[float | date], float]
 """Turns an age or a date into years since the opening."""
 
-KINDS: Mapping[str, type[fe.BuiltIn]] = {"pratt": fe.PrattTruss, "warren": fe.WarrenTruss, "grillage": fe.Grillage}
+KINDS: Mapping[str, type[BuiltIn]] = {"pratt": fe.PrattTruss, "warren": fe.WarrenTruss, "grillage": fe.Grillage}
 _STRESSES = {"MPa/kN": 1.0, "MPa": 1.0, "N/mm2/kN": 1.0, "kPa/kN": 1e-3, "Pa/kN": 1e-6, "MPa/N": 1e3, "Pa/N": 1e-3}
 
 
@@ -111,10 +112,19 @@ class BridgeTable(Table):
                 properties[name] = fe.ElementProperty(table.property, table.elements)
         parameters = dict(self.parameters)
         with translated():
-            model = self._built_in(parameters) if self.script is None else fe.Script(folder / self.script, self.files)
-            return fe.Bridge(model, self.units, self.vertical, dynamics, parameters, properties)
+            model = (
+                self._built_in(parameters) if self.script is None else fe.Script(folder / self.script, files=self.files)
+            )
+            return fe.Bridge(
+                model,
+                self.units,
+                vertical=self.vertical,
+                dynamics=dynamics,
+                parameters=parameters,
+                properties=properties,
+            )
 
-    def _built_in(self, parameters: dict[str, Any]) -> fe.BuiltIn:
+    def _built_in(self, parameters: dict[str, Any]) -> BuiltIn:
         """Takes its own fields out of `parameters`."""
         if self.kind is None or self.kind not in KINDS:
             raise unknown("kind of bridge", self.kind, KINDS)
@@ -170,7 +180,7 @@ class AxleKeys(Table):
     def axles(self, length: float | None = None) -> fe.Vehicle:
         with translated():
             distributed = [fe.DistributedLoad(**load.given()) for load in self.distributed]
-            return fe.Vehicle(self.positions, self.loads, distributed, length)
+            return fe.Vehicle(self.positions, self.loads, distributed=distributed, length=length)
 
 
 class PartTable(AxleKeys):
@@ -297,7 +307,7 @@ class StressPointKeys(Table):
         if self.influence_line is None:
             return None
         with located("influence_line"), translated():
-            return fe.TabulatedPoint(_lines(self.influence_line, folder), self.determinant_length)
+            return fe.TabulatedPoint(_lines(self.influence_line, folder), determinant_length=self.determinant_length)
 
 
 def _lines(given: Any, folder: Path) -> fe.InfluenceLine | dict[str, fe.InfluenceLine]:

@@ -17,8 +17,8 @@ from ot_fatigue.damage.geometry import (
     TabulatedGeometry,
 )
 from ot_fatigue.damage.surface import Attachment, SurfaceCrack
-from ot_fatigue.files.schema import Table, built
-from ot_fatigue.files.variables import QuantityField
+from ot_fatigue.files.schema.base import Table, built
+from ot_fatigue.files.schema.variables import QuantityField
 
 
 class ConstantTable(Table):

@@ -13,18 +13,18 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.variables import check_positive, correlation_of
 from ot_fatigue.evidence.technique import Technique
-from ot_fatigue.files.bridge import BridgeTable, TrackTable, TrafficTable
-from ot_fatigue.files.damage import DamageKeys
-from ot_fatigue.files.events import RepairTable, TechniqueTable
 from ot_fatigue.files.faults import refusal
-from ot_fatigue.files.members import GroupTable, MemberTable
-from ot_fatigue.files.monitoring import ModelFactorTable, UpdatingTable
 from ot_fatigue.files.output import FORMAT
-from ot_fatigue.files.plan import PlanKeys
-from ot_fatigue.files.scenario import ScenarioTable
-from ot_fatigue.files.schema import Table, Time, age_at, built
+from ot_fatigue.files.schema.base import Table, Time, age_at, built
+from ot_fatigue.files.schema.bridge import BridgeTable, TrackTable, TrafficTable
+from ot_fatigue.files.schema.damage import DamageKeys
+from ot_fatigue.files.schema.events import RepairTable, TechniqueTable
+from ot_fatigue.files.schema.members import GroupTable, MemberTable
+from ot_fatigue.files.schema.monitoring import ModelFactorTable, UpdatingTable
+from ot_fatigue.files.schema.plan import PlanKeys
+from ot_fatigue.files.schema.scenario import ScenarioTable
+from ot_fatigue.files.schema.variables import QuantityField
 from ot_fatigue.files.text import read_text
-from ot_fatigue.files.variables import QuantityField
 from ot_fatigue.reliability.model import MOST_EVENTS
 from ot_fatigue.reliability.settings import MOST_TIMES, Settings
 from ot_fatigue.reliability.structure import MOST_MEMBERS

@@ -3,9 +3,9 @@
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.damage.miner import MinerRule
 from ot_fatigue.damage.protocol import DamageModel
-from ot_fatigue.files.crack import CrackTable
-from ot_fatigue.files.schema import Table
-from ot_fatigue.files.sn import SNTable
+from ot_fatigue.files.schema.base import Table
+from ot_fatigue.files.schema.crack import CrackTable
+from ot_fatigue.files.schema.sn import SNTable
 
 
 class DamageKeys(Table):

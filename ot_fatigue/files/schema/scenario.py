@@ -9,11 +9,11 @@ from pydantic import BeforeValidator, Field
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.coupling.updates import ModelUpdate
 from ot_fatigue.evidence.events import Event
-from ot_fatigue.files.bridge import FileKeys
-from ot_fatigue.files.events import Definitions, EventTable
 from ot_fatigue.files.fitted import read_update
-from ot_fatigue.files.log import MemberName, read_log
-from ot_fatigue.files.schema import Name, Table, Time, age_at
+from ot_fatigue.files.schema.base import Name, Table, Time, age_at
+from ot_fatigue.files.schema.bridge import FileKeys
+from ot_fatigue.files.schema.events import Definitions, EventTable
+from ot_fatigue.files.schema.log import MemberName, read_log
 
 
 class LogTable(FileKeys):

@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.numbers import finite
-from ot_fatigue.files.schema import Name, Table, Time, age_at, built
+from ot_fatigue.files.schema.base import Name, Table, Time, age_at, built
 from ot_fatigue.planning.choices import MaintenancePlan, MaintenanceSearch, PolicySearch
 from ot_fatigue.planning.costs import Costs
 from ot_fatigue.planning.policy import Policy

@@ -11,10 +11,10 @@ from ot_fatigue.damage.fracture import Fracture, OfYield
 from ot_fatigue.damage.initiation import Initiation
 from ot_fatigue.damage.laws import Forman, NearThreshold, OwnLaw, Walker, growth_preset
 from ot_fatigue.damage.protocol import DamageModel
-from ot_fatigue.files.gamma import GammaTable, rescattered, scattered
-from ot_fatigue.files.geometry import GeometryField
-from ot_fatigue.files.schema import Table, built
-from ot_fatigue.files.variables import DependenceField, QuantityField
+from ot_fatigue.files.schema.base import Table, built
+from ot_fatigue.files.schema.gamma import GammaTable, rescattered, scattered
+from ot_fatigue.files.schema.geometry import GeometryField
+from ot_fatigue.files.schema.variables import DependenceField, QuantityField
 
 
 class NearThresholdTable(Table):

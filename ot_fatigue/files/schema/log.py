@@ -12,9 +12,9 @@ from pydantic import TypeAdapter
 
 from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.evidence.events import Event
-from ot_fatigue.files import cells
-from ot_fatigue.files.events import Definitions, EventTable
-from ot_fatigue.files.table import DataTable, read_table
+from ot_fatigue.files.schema.events import Definitions, EventTable
+from ot_fatigue.files.tables import cells
+from ot_fatigue.files.tables.table import DataTable, read_table
 
 KINDS = ("no_detection", "detected", "measured", "survived", "repair", "stress_change")
 

@@ -3,19 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, Any, Literal, TypeAlias, TypeVar
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import Field, PlainValidator, model_validator
 
-from ot_fatigue.core.errors import InputError, unknown
+from ot_fatigue.core.errors import InputError
 from ot_fatigue.evidence.events import Detected, Event, Measured, NoDetection, Repair, StressChange, Survived
-from ot_fatigue.evidence.presets import preset_pod
 from ot_fatigue.evidence.technique import LogLogisticPod, Technique
-from ot_fatigue.files.crack import CrackTable
-from ot_fatigue.files.schema import Table, Time, age_at, built
-from ot_fatigue.files.variables import QuantityField
-
-T = TypeVar("T")
+from ot_fatigue.files.schema.base import Table, Time, age_at, built, named
+from ot_fatigue.files.schema.crack import CrackTable
+from ot_fatigue.files.schema.variables import QuantityField
 
 
 class PodTable(Table):
@@ -34,7 +31,7 @@ class PresetTable(Table):
     correlation: float = 0.0
 
     def build(self) -> LogLogisticPod:
-        return preset_pod(self.name, self.correlation)
+        return LogLogisticPod.named(self.name, self.correlation)
 
 
 class TechniqueTable(Table):
@@ -76,12 +73,6 @@ class Definitions:
     repairs: Mapping[str, RepairTable]
 
 
-def _find(what: str, name: str, defined: Mapping[str, T]) -> T:
-    if name not in defined:
-        raise unknown(what, name, defined) if defined else InputError(f'no {what} "{name}". Add [{what}.{name}].')
-    return defined[name]
-
-
 def _members(value: Any) -> Any:
     if not isinstance(value, str | list):
         raise InputError(f'this must be a list of names in quotes, such as ["13"], or "all", not {value!r}.')
@@ -102,7 +93,7 @@ class DetectionTable(_EventTable):
 
     def build(self, definitions: Definitions) -> Event:
         event = Detected if self.kind == "detected" else NoDetection
-        return event(*self._head(definitions), _find("technique", self.technique, definitions.techniques))
+        return event(*self._head(definitions), named("technique", self.technique, definitions.techniques))
 
 
 class MeasuredTable(_EventTable):
@@ -111,7 +102,7 @@ class MeasuredTable(_EventTable):
     size: float
 
     def build(self, definitions: Definitions) -> Event:
-        return Measured(*self._head(definitions), _find("technique", self.technique, definitions.techniques), self.size)
+        return Measured(*self._head(definitions), named("technique", self.technique, definitions.techniques), self.size)
 
 
 class SurvivedTable(_EventTable):
@@ -131,7 +122,7 @@ class RepairEventTable(_EventTable):
             raise InputError("a repair needs `size`, or `repair` with the name of a [repair.NAME], and not both.")
         if self.repair is None:
             return Repair(*self._head(definitions), self.size)
-        repair = _find("repair", self.repair, definitions.repairs)
+        repair = named("repair", self.repair, definitions.repairs)
         return Repair(*self._head(definitions), repair.size, repair.changes)
 
 

@@ -1,0 +1,1 @@
+"""Delimited text and workbooks: the one reader, and the tables of axles and of tests."""
