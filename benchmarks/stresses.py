@@ -18,6 +18,7 @@ from fe_models.deck import Deck
 from fe_models.modal import time_grid
 from fe_models.opensees.library import load_opensees
 from fe_models.passage import MovingLoads
+from fe_models.solver import survey
 from fe_models.worker import run_in_worker
 from ot_fatigue.core.errors import FatigueWarning
 from ot_fatigue.coupling import BridgeLoading, Traffic
@@ -74,7 +75,9 @@ def step_by_step(nodes, loads):
 
 def static():
     def superposed():
-        solution = fe.solve(fe.Bridge(TRUSS), POINTS, {TRACK: TRUSS.layout.tracks[TRACK]}, {TRACK: [FREIGHT.vehicle]})
+        solution = fe.solve(
+            fe.Bridge(TRUSS), POINTS, {TRACK: TRUSS.layout.tracks[TRACK]}, vehicles={TRACK: [FREIGHT.vehicle]}
+        )
         return solution, solution.history(TRACK, FREIGHT).stresses
 
     (solution, stresses), fast = timed(superposed)
@@ -118,6 +121,6 @@ if __name__ == "__main__":
     parser.add_argument("--newmark-trains", type=int, default=1, choices=range(1, 13), metavar="N")
     count = parser.parse_args().newmark_trains
     warnings.filterwarnings("once", category=FatigueWarning)
-    fe.survey(fe.Bridge(TRUSS))
+    survey(fe.Bridge(TRUSS))
     static()
     dynamic(count)

@@ -3,7 +3,7 @@
 import inspect
 import pickle
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -65,6 +65,7 @@ class Bridge:
     """A script or its path, a function that builds the model, a built-in bridge, or `OpenModel()`."""
     units: str | None = None
     """Such as "kN, m". A built-in bridge has its own."""
+    _: KW_ONLY
     vertical: Literal["x", "y", "z"] | None = None
     """The axis that points up. By default, the last."""
     dynamics: Dynamics | None = None

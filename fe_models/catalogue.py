@@ -133,7 +133,7 @@ VEHICLES: Mapping[str, Vehicle] = MappingProxyType(
 
 def _rail_mix(per_day: dict[int, int]) -> Mix:
     trains = [VEHICLES[f"EN1991-2_type{number}"] for number in per_day]
-    return Mix(trains, list(per_day.values()), sum(per_day.values()), "EN 1991-2 Annex D; unconfirmed")
+    return Mix(trains, list(per_day.values()), per_day=sum(per_day.values()), source="EN 1991-2 Annex D; unconfirmed")
 
 
 def _road_mix(*percent: int) -> Mix:

@@ -1,7 +1,7 @@
 """How a bridge's vibration is to be followed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from fe_models.checks import finite, positive
@@ -21,6 +21,7 @@ class Dynamics:
     """A fraction of critical."""
     max_frequency: float = 30.0
     """Hz. Higher modes respond statically."""
+    _: KW_ONLY
     method: Literal["modal", "newmark"] = "modal"
     ramp: float = 1.2
     """m over which an axle comes onto, and leaves, a deck that does not end at a support. Assumed: two sleepers."""

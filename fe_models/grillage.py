@@ -18,7 +18,7 @@ Several = float | Sequence[float]
 _SIZES = ("span", "spacing", "girder_area", "slab_thickness", "slab_modulus", "modulus", "deck_mass", "wheel_spacing")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Grillage(BuiltIn):
     """One span of composite girders, joined by floor beams and by strips of slab.
 

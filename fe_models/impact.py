@@ -1,7 +1,7 @@
 """Factors on static stresses that stand in for dynamics."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from fe_models.checks import finite, positive
@@ -29,6 +29,7 @@ class Impact:
     kind: Literal["constant", "span", "en1991-2"]
     length: float | None = None
     """The span, or the determinant length, in m."""
+    _: KW_ONLY
     value: float | None = None
 
     def __post_init__(self) -> None:

@@ -1,7 +1,7 @@
 """Influence lines: the stress under one kN, by its place on the track."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class TabulatedPoint:
 
     lines: InfluenceLine | Mapping[str, InfluenceLine]
     """By track; or one line, where there is one track."""
+    _: KW_ONLY
     determinant_length: float | None = None
     """m. This member's own length in the impact factor."""
 

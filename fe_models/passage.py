@@ -1,6 +1,6 @@
 """A vehicle moving along a track, and the exact static history that it causes."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Passage:
     vehicle: Vehicle
     speed: float = WALKING_PACE
     """km/h."""
+    _: KW_ONLY
     backward: bool = False
     """From the track's last node to its first."""
 

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import types
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 
 from fe_models.checks import settle
@@ -21,6 +21,7 @@ class Script:
     """A script that leaves a model in OpenSees. It is code: it runs, with the user's rights, when it is solved."""
 
     path: Path
+    _: KW_ONLY
     files: Sequence[str] | None = None
     """What travels with it to other machines, as patterns from its folder. By default, the whole folder."""
     contents: Mapping[str, bytes] | None = field(default=None, repr=False, hash=False)

@@ -31,6 +31,7 @@ def solve(
     bridge: Bridge,
     points: Mapping[str, StressPoint],
     tracks: Mapping[str, Track] | None = None,
+    *,
     vehicles: Mapping[str, Sequence[Vehicle]] | None = None,
     warn: bool = True,
 ) -> Solution:
@@ -47,7 +48,7 @@ def solve(
     return solution
 
 
-def survey(bridge: Bridge, axial_beams: bool = False) -> Survey:
+def survey(bridge: Bridge, *, axial_beams: bool = False) -> Survey:
     """Stress points for every element whose stress can be read, named by their tags or a built-in's own names.
 
     A script's beams are left out, since it gives no section modulus, unless `axial_beams` takes their axial stress.

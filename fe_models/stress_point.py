@@ -1,6 +1,6 @@
 """Where a stress is wanted."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from fe_models.checks import finite, positive, settle, whole
@@ -16,6 +16,7 @@ class StressPoint:
     end: Literal["i", "j"] | None = None
     section_modulus: float | None = None
     """For bending in the vertical plane: positive for a fibre below the centroid, negative for one above."""
+    _: KW_ONLY
     area: float | None = None
     """In place of the element's own, such as a net area, or where OpenSees cannot tell it."""
     section_modulus_y: float | None = None

@@ -15,7 +15,7 @@ STEEL_DENSITY = 7.85
 STRINGER_ELEMENTS = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ThroughTruss(BuiltIn):
     """Two pin-jointed trusses with lateral bracing, rigid portals, floor beams and continuous stringers.
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 
 from fe_models.checks import finite, numbers, positive, rising, settle, whole
 from fe_models.errors import ModelError
@@ -39,6 +39,7 @@ class Vehicle:
     """Of each axle, in m behind the front."""
     loads: Sequence[float]
     """Of each axle, in kN."""
+    _: KW_ONLY
     distributed: Sequence[DistributedLoad] = ()
     length: float | None = None
     """Over buffers in m, with `positions` measured from the front buffer. Needed to couple it in a train."""
@@ -102,7 +103,9 @@ def train(
             loads += unit.loads
             distributed += [DistributedLoad(d.intensity, front + d.start, front + d.end) for d in unit.distributed]
             front = round(front + unit.length, 9)
-    return Vehicle(positions, loads, distributed, front or None, speed, name, source)
+    return Vehicle(
+        positions, loads, distributed=distributed, length=front or None, speed=speed, name=name, source=source
+    )
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,7 @@ class Mix:
     vehicles: Sequence[Vehicle]
     weights: Sequence[float] | None = None
     """How often each runs, in any unit. Equally often by default."""
+    _: KW_ONLY
     per_day: float | None = None
     """All passages a day, where the mix defines them."""
     source: str = ""

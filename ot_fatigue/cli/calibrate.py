@@ -23,7 +23,7 @@ def register(app: typer.Typer) -> None:
 def calibrate(
     path: StudyPath,
     curve: Annotated[str, typer.Option(metavar="NAME", help='One with a mean line, such as "BS 7608 F2".')],
-    fit: Annotated[str, typer.Option(metavar="KEY", help="initiation or initial_size.")] = "initiation",
+    parameter: Annotated[str, typer.Option(metavar="KEY", help="initiation or initial_size.")] = "initiation",
     member: Annotated[str | None, typer.Option(metavar="NAME", help="Fit this member's crack, not [crack].")] = None,
     lowest: Annotated[float, typer.Option(metavar="MPA", help="The lowest stress range to fit.")] = 50.0,
     highest: Annotated[float, typer.Option(metavar="MPA", help="The highest.")] = 200.0,
@@ -49,7 +49,7 @@ def calibrate(
             damage = members[member].damage or damage
         with located(str(path)):
             found = calibration.calibrate(
-                damage, curve, fit, [lowest * (highest / lowest) ** (k / 4) for k in range(5)]
+                damage, curve, parameter=parameter, ranges=[lowest * (highest / lowest) ** (k / 4) for k in range(5)]
             )
         graphs = found.draw(calibrated=False), found.draw()
         outputs.write(json=lambda: json_bytes(calibration_data(found)), plot=lambda: _picture(plot, *graphs))

@@ -27,9 +27,7 @@ def model_factor(path: StudyPath, json: Json = None, plot: Plot = None) -> None:
         comparison, kind = Comparison(path), picture_kind(plot)
         outputs = Outputs(terminal, comparison.inputs, json=json, plot=plot)
         factor = comparison.model_factor(progress=terminal.progress)
-        outputs.write(
-            json=lambda: json_bytes(factor_data(factor)), plot=lambda: picture([factor.drawHistogram()], kind)
-        )
+        outputs.write(json=lambda: json_bytes(factor_data(factor)), plot=lambda: picture([factor.draw()], kind))
         terminal.show(*factor_tables(factor))
 
 

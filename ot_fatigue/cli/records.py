@@ -49,7 +49,10 @@ def _graphs(counted: "RecordCount") -> list[Any]:
     from ot_fatigue.loading.spectrum import Spectrum
 
     drawn = [each for each in counted.channels if len(each.ranges)] or counted.channels
-    return [draw_spectrum(Spectrum(each.ranges, each.counts), f"Channel {each.name}", each.unit) for each in drawn]
+    return [
+        draw_spectrum(Spectrum(each.ranges, each.counts), title=f"Channel {each.name}", unit=each.unit)
+        for each in drawn
+    ]
 
 
 def count(
@@ -123,7 +126,7 @@ def identify(
         from ot_fatigue.fitting.identification import Identification, identify_modes
         from ot_fatigue.reports.monitoring import modes_tables
 
-        settings = Identification(max_frequency=max_frequency, count=modes, order=order, block_rows=block_rows)
+        settings = Identification(max_frequency=max_frequency, modes=modes, order=order, block_rows=block_rows)
         record = _open(context)
         outputs = Outputs(terminal, record.paths, json=json)
         found = identify_modes(record, settings, progress=terminal.progress)

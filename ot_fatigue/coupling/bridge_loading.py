@@ -8,8 +8,11 @@ from functools import partial
 from typing import TypeAlias
 
 import fe_models
-from fe_models import Bridge, Impact, InfluenceLine, Modes, OpenModel, StressPoint, Survey, TabulatedPoint, Track
+from fe_models import Bridge, Impact, InfluenceLine, OpenModel, StressPoint, TabulatedPoint, Track
 from fe_models.impact import EUROCODE_TOP_SPEED
+from fe_models.modal import Modes
+from fe_models.solution import Survey
+from fe_models.solver import survey
 from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
 from ot_fatigue.core.executor import checked, run_all, shares_disk
 from ot_fatigue.core.numbers import positive
@@ -156,7 +159,7 @@ class BridgeLoading:
         A script's beams have no section modulus, so are left out unless `axial_beams` takes their axial stress.
         """
         with translated():
-            return fe_models.survey(self._model("a list of every element"), axial_beams)
+            return survey(self._model("a list of every element"), axial_beams=axial_beams)
 
     def natural_modes(self, count: int, nodes: Sequence[int | str] | None = None) -> Modes:
         """The lowest `count` modes, or all that exist if they are fewer, at these nodes or at all."""

@@ -89,6 +89,6 @@ def _runs(entry: Traffic) -> list[tuple[Run, float]]:
     """Each with its fraction of the entry's passages."""
     ways, runs = DIRECTIONS[entry.direction], []
     for (vehicle, share), backward in product(entry.mix.shares, ways):
-        passage = Passage(vehicle, entry.speed_of(vehicle) or WALKING_PACE, backward)
+        passage = Passage(vehicle, entry.speed_of(vehicle) or WALKING_PACE, backward=backward)
         runs.append((Run(entry.track or "", passage, entry.load_factor), share / len(ways)))
     return runs

@@ -7,19 +7,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fe_models import (
-    Bridge,
-    Geometry,
-    History,
-    Impact,
-    InfluenceLine,
-    InfluenceLines,
-    OpenModel,
-    Solution,
-    Track,
-    newmark_history,
-    static_history,
-)
+from fe_models import Bridge, Impact, InfluenceLine, OpenModel, Track, newmark_history
+from fe_models.geometry import Geometry
+from fe_models.history import History
+from fe_models.influence import InfluenceLines
+from fe_models.passage import static_history
+from fe_models.solution import Solution
 from ot_fatigue.core.errors import FatigueWarning, unknown
 from ot_fatigue.core.executor import run_all, shares_disk
 from ot_fatigue.core.numbers import DAYS_PER_YEAR, Array
@@ -166,8 +159,8 @@ class Stresses:
             periods.setdefault(crossing.period, []).append((cycles, crossing.per_day * DAYS_PER_YEAR))
         eras = {
             name: tuple(
-                Era(yearly_spectrum((cycles[name], per_year) for cycles, per_year in passages), *period)
-                for period, passages in sorted(periods.items()) or [((0.0, np.inf, 0.0), [])]
+                Era(yearly_spectrum((cycles[name], per_year) for cycles, per_year in passages), start, end, growth=rise)
+                for (start, end, rise), passages in sorted(periods.items()) or [((0.0, np.inf, 0.0), [])]
             )
             for name in self.lengths
         }

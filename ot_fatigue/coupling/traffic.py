@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from fe_models import Mix, Vehicle, lookup
+from fe_models import Mix, Vehicle
+from fe_models.catalogue import lookup
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import finite, not_negative, positive, vector
 from ot_fatigue.coupling.translation import translated
@@ -77,7 +78,7 @@ class Traffic:
                 raise InputError(f"{vehicle.name or 'the vehicle'} has no speed of its own. Give speed in km/h.")
             if (speed := positive("speed", self.speed_of(vehicle))) > TOP_SPEED:
                 raise InputError(f"a speed of {speed:g} km/h is not credible. Give it in km/h.")
-        Era(Spectrum(vector("ranges", []), vector("cycles_per_year", [])), *self.period)
+        Era(Spectrum(vector("ranges", []), vector("cycles_per_year", [])), self.start, self.end, growth=self.growth)
 
     @property
     def mix(self) -> Mix:

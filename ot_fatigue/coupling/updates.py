@@ -91,7 +91,7 @@ def _between(eras: Sequence[Era], start: float, end: float) -> Iterator[Era]:
     for era in eras:
         if (first := max(start, era.start)) < (last := min(end, era.end)):
             spectrum = replace(era.spectrum, cycles_per_year=era.spectrum.cycles_per_year * era.rate(first))
-            yield Era(spectrum, first, last, era.growth)
+            yield Era(spectrum, first, last, growth=era.growth)
 
 
 def _relief(update: ModelUpdate, initial: Mapping[str, Sequence[Era]], eras: Eras) -> list[str]:

@@ -19,7 +19,7 @@ from ot_fatigue.damage.growth import CrackGrowth
 from ot_fatigue.damage.initiation import Initiation
 from ot_fatigue.damage.paris import ParisLaw
 from ot_fatigue.damage.protocol import DamageModel
-from ot_fatigue.damage.sn_curves import SNCurve, sn_curve
+from ot_fatigue.damage.sn_curves import SNCurve
 from ot_fatigue.loading.history import NEVER
 from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.member import Member
@@ -95,6 +95,7 @@ class Calibration:
 def calibrate(
     damage: DamageModel,
     curve: str | SNCurve,
+    *,
     parameter: Literal["initiation", "initial_size"] | str = "initiation",
     ranges: Sequence[float] = RANGES,
 ) -> Calibration:
@@ -102,7 +103,7 @@ def calibrate(
 
     The specimens are cycled from zero to each range: no dead load, cut-off or uncertainty in the load acts on them.
     """
-    curve = curve if isinstance(curve, SNCurve) else sn_curve(curve)
+    curve = curve if isinstance(curve, SNCurve) else SNCurve.named(curve)
     if type(damage) not in (ParisLaw, CrackGrowth):
         raise InputError("only crack growth with random variables can be calibrated. Describe the detail in [crack].")
     if parameter not in ("initiation", "initial_size"):

@@ -27,7 +27,7 @@ def fit_ranges(ranges: Array, counts: Array) -> ot.Distribution | None:
     return max(fits, key=lambda fit: float(shares @ np.ravel(fit.computeLogPDF(ranges[:, None]))))
 
 
-def draw_spectrum(spectrum: Spectrum, title: str = "Stress ranges", unit: str | None = "MPa") -> ot.Graph:
+def draw_spectrum(spectrum: Spectrum, *, title: str = "Stress ranges", unit: str | None = "MPa") -> ot.Graph:
     """The cycles' ranges, with the density that `fit_ranges` gives. That is for the eye: lives use the cycles."""
     kept = (spectrum.ranges > 0) & (spectrum.cycles_per_year > 0)
     if not kept.any():

@@ -36,7 +36,7 @@ class Identification:
 
     max_frequency: float | None = None
     """Hz. By default 30, or 0.4 of the sampling rate if that is less."""
-    count: int | None = None
+    modes: int | None = None
     """Keep only the lowest so many modes."""
     order: int = 60
     """The largest model order, which is two for each mode and leaves room for noise."""
@@ -46,8 +46,8 @@ class Identification:
     def __post_init__(self) -> None:
         if self.max_frequency is not None:
             positive("max_frequency", self.max_frequency)
-        if self.count is not None:
-            whole("count", self.count, 1)
+        if self.modes is not None:
+            whole("modes", self.modes, 1)
         if whole("order", self.order, 12) > 200 or whole("block_rows", self.block_rows, 5) > 300:
             raise InputError("order is at most 200, and block_rows at most 300.")
 
@@ -91,18 +91,18 @@ def identify_modes(
                 observability, states, outputs, settings.order, 1 / vibration.rate, 2, True, MOST_DAMPING
             )
         found.append(_stable(poles[0], poles[1], poles[2], vibration.max_frequency, _STABLE / 2 if number else _STABLE))
-    modes = [mode for mode in found[0] if all(_shows(mode, half) for half in found[1:])][: settings.count]
+    modes = [mode for mode in found[0] if all(_shows(mode, half) for half in found[1:])][: settings.modes]
     if not modes:
         raise AnalysisError(
             f"no stable mode was found up to {vibration.max_frequency:g} Hz. Check that the record is of vibration, "
             "or give a longer one, or another max_frequency."
         )
-    doubts = [*vibration.warnings, *_doubts(modes, samples / vibration.rate, settings.count, sensors)]
+    doubts = [*vibration.warnings, *_doubts(modes, samples / vibration.rate, settings.modes, sensors)]
     for doubt in doubts:
         warnings.warn(doubt, FatigueWarning, stacklevel=2)
     frequencies, damping = np.array([mode[:2] for mode in modes]).T
     shapes = np.array([_real(mode.shape) for mode in modes])
-    return MeasuredModes(vibration.sensors, frequencies, shapes, damping, tuple(doubts))
+    return MeasuredModes(vibration.sensors, frequencies, shapes, damping=damping, warnings=tuple(doubts))
 
 
 @contextmanager

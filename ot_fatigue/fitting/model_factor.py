@@ -69,7 +69,7 @@ class ModelFactor:
         """For a member's `stress_factor`."""
         return from_moments("lognormal", self.mean, cov=self.cov)
 
-    def drawHistogram(self) -> ot.Graph:
+    def draw(self) -> ot.Graph:
         """The ratios, with the fitted density."""
         legend = f"lognormal: mean {self.mean:.3g}, cov {self.cov:.2g}"
         ones = np.ones(len(self.ratios))
@@ -98,7 +98,9 @@ class ModelFactor:
             )
 
 
-def fit_model_factor(passages: Sequence[GaugePassage], measure: str = "mean_range", gate: float = 0.1) -> ModelFactor:
+def fit_model_factor(
+    passages: Sequence[GaugePassage], *, measure: str = "mean_range", gate: float = 0.1
+) -> ModelFactor:
     """Fit a lognormal to the ratios, by the mean and the variance of their logarithms.
 
     Noise adds small cycles without number, so those up to `gate` times a history's own largest range are left out.

@@ -1,7 +1,7 @@
 """Measured modes, and their pairing with a model's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class MeasuredModes:
     """Hz, rising."""
     shapes: Array
     """(modes, sensors). Each is scaled so that its largest component is 1."""
+    _: KW_ONLY
     damping: Array | None = None
     """Fractions of critical."""
     warnings: tuple[str, ...] = ()

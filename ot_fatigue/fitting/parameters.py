@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 from fe_models import Bridge
@@ -19,6 +19,7 @@ class Sensor:
 
     node: int | str
     """A tag, or a name in a built-in bridge."""
+    _: KW_ONLY
     axis: Literal["x", "y", "z", "-x", "-y", "-z"] | None = None
     """The direction of a positive reading. By default, up."""
 
@@ -32,6 +33,7 @@ class Parameter:
     """A value of the model that is to be fitted, by a name that `Bridge.with_parameters` takes."""
 
     name: str
+    _: KW_ONLY
     factors: Sequence[float] = (0.5, 2.0)
     """The least and the greatest multiple of its present value."""
     group: str | None = None

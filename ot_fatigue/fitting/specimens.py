@@ -27,6 +27,7 @@ class Trials:
     sizes: Array
     found: Array
     """1 for a hit and 0 for a miss."""
+    _: KW_ONLY
     unit: str | None = None
     """Of the sizes, where it is stated."""
     left_out: Mapping[str, Sequence[int]] = field(default_factory=dict)

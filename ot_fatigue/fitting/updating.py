@@ -73,6 +73,7 @@ def update_model(
     bridge: Bridge,
     measured: MeasuredModes,
     updating: Updating,
+    *,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> UpdatedModel:

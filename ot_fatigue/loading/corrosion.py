@@ -1,6 +1,6 @@
 """Stress that rises as a section wastes."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -16,6 +16,7 @@ class Corrosion:
 
     rate: float
     """The fraction lost in the first year."""
+    _: KW_ONLY
     start: float = 0.0
     """The age at which the coating fails."""
     exponent: float = 1.0

@@ -1,7 +1,7 @@
 """Traffic that runs for part of a bridge's life."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -18,6 +18,7 @@ class Era:
     """The cycles of one year, at the rate of `start`."""
     start: float = 0.0
     end: float = math.inf
+    _: KW_ONLY
     growth: float = 0.0
     """The rate at time t is (1 + growth)^(t - start) times the spectrum's."""
 

@@ -83,5 +83,5 @@ class Loading:
         return Spectrum(
             factor * np.concatenate([[], *(spectrum.ranges for spectrum, _ in running)]),
             np.concatenate([[], *(spectrum.cycles_per_year * rate for spectrum, rate in running)]),
-            factor * np.concatenate([[], *means]) if len(means) == len(running) else None,
+            means=factor * np.concatenate([[], *means]) if len(means) == len(running) else None,
         )

@@ -150,4 +150,4 @@ def yearly_spectrum(passages: Iterable[tuple[Cycles, float]]) -> Spectrum:
     """The spectrum, largest range first, of histories in MPa that each happen so many times a year."""
     cycles = Cycles.joined(Cycles(c.ranges, c.means, c.counts * per_year) for c, per_year in passages if per_year)
     order = np.argsort(-cycles.ranges, kind="stable")
-    return Spectrum(cycles.ranges[order], cycles.counts[order], cycles.means[order])
+    return Spectrum(cycles.ranges[order], cycles.counts[order], means=cycles.means[order])

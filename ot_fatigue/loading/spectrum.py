@@ -1,6 +1,6 @@
 """A year's stress cycles."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -15,6 +15,7 @@ class Spectrum:
     ranges: Array
     """Stress ranges in MPa."""
     cycles_per_year: Array
+    _: KW_ONLY
     means: Array | None = None
     """Each cycle's mean stress from traffic in MPa, where it is known."""
 

@@ -27,7 +27,7 @@ from tests.damage.stepwise import grow, newman_raju, outside
 
 CONSTANTS = Path(__file__).parents[3] / "shared" / "data" / "constants.json"
 RANGES, MEANS, COUNTS = [75.0, 45.0, 25.0], [20.0, 50.0, -5.0], [6000.0, 30000.0, 200000.0]
-SPECTRUM = otf.Spectrum(RANGES, COUNTS, MEANS)
+SPECTRUM = otf.Spectrum(RANGES, COUNTS, means=MEANS)
 STEADY = Loading([otf.Era(SPECTRUM)])
 BASE = {"m": 3.0, "C": 4e-13, "initial_size": 0.5, "critical_size": 20.0, "geometry": otf.EdgeCrack(60.0)}
 STEPS = 12_000
@@ -158,7 +158,7 @@ def test_eras_growth_corrosion_a_pause_and_a_stress_change_act_in_order(start):
         otf.Era(otf.Spectrum([80.0, 40.0], [2000.0, 20000.0]), 25, growth=0.02),
         otf.Era(otf.Spectrum([30.0], [90000.0]), 30),
     ]
-    loading = Loading(eras, [(45.0, 0.8)], otf.Corrosion(0.002, 10.0))
+    loading = Loading(eras, [(45.0, 0.8)], otf.Corrosion(0.002, start=10.0))
 
     def cycles(t):
         factor = (0.8 if t >= 45 else 1) / (1 - 0.002 * max(t - 10, 0))
@@ -173,7 +173,7 @@ def test_eras_growth_corrosion_a_pause_and_a_stress_change_act_in_order(start):
 def test_thousands_of_ranges_give_the_life_of_the_unmerged_spectrum():
     random = np.random.default_rng(3)
     ranges, means = random.gamma(2.0, 9.0, 3000), random.normal(20.0, 15.0, 3000)
-    loading = Loading([otf.Era(otf.Spectrum(ranges, np.full(3000, 100.0), means))])
+    loading = Loading([otf.Era(otf.Spectrum(ranges, np.full(3000, 100.0), means=means))])
     ratios = np.maximum(40 + means - ranges / 2, 0) / np.maximum(40 + means + ranges / 2, 1)
     sizes = np.geomspace(0.5, 20, 2001)
     middles = np.sqrt(sizes[1:] * sizes[:-1])

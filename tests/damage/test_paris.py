@@ -4,6 +4,7 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 import ot_fatigue as otf
+from ot_fatigue.damage.geometry import FormulaGeometry
 from ot_fatigue.loading.history import NEVER, Loading
 from tests.reliability.studies import law, resistance
 
@@ -41,7 +42,7 @@ def test_random_exponents_and_critical_sizes_match_adaptive_quadrature(geometry)
 def test_size_follows_a_step_by_step_integration_through_eras_growth_corrosion_and_a_stress_change():
     light, geometry = otf.Spectrum([20.0], [3e5]), otf.EdgeCrack(100.0)
     loading = Loading(
-        [otf.Era(light, 0, 30), otf.Era(SPECTRUM, 20, growth=0.02)], [(45, 1.2)], otf.Corrosion(0.002, 10)
+        [otf.Era(light, 0, 30), otf.Era(SPECTRUM, 20, growth=0.02)], [(45, 1.2)], otf.Corrosion(0.002, start=10)
     )
 
     def rate(time, size):
@@ -80,7 +81,7 @@ def test_margins_and_sizes_stay_finite_and_agree_with_the_life_for_any_input():
     [
         ({"geometry": otf.EdgeCrack(40.0)}, "holds for cracks up to 24 mm"),
         ({"geometry": lambda a: 1 - a / 10}, "must be finite and above zero"),
-        ({"geometry": otf.FormulaGeometry("1.12 + b")}, "geometry function fails"),
+        ({"geometry": FormulaGeometry("1.12 + b")}, "geometry function fails"),
         ({"initial_size": ot.Normal(0.1, 0.1)}, "must be above zero"),
         ({"m": 30}, "m must stay"),
         ({"dependence": [otf.Dependence(["ln C", "m"], -0.9)]}, "m is a constant"),

@@ -13,12 +13,11 @@ import ot_fatigue as otf
 from ot_fatigue.damage.equivalent import equivalent_range, fitted_spectrum
 from ot_fatigue.damage.miner import MinerRule
 from ot_fatigue.damage.sequence import DamageStressModel
-from ot_fatigue.damage.sn_curves import sn_curve
 from ot_fatigue.loading.history import NEVER, Loading
 from ot_fatigue.reliability.assessment import assess
 
 CONSTANTS = Path(__file__).parents[3] / "shared" / "data" / "constants.json"
-RIVET = sn_curve("WI-rivet")
+RIVET = otf.SNCurve.named("WI-rivet")
 SPECTRUM = otf.Spectrum([55.0, 38.0, 21.0], [4000.0, 18000.0, 90000.0])
 
 
@@ -52,7 +51,7 @@ def test_miner_s_sum_goes_bin_by_bin_as_the_stress_moves_ranges_past_the_knee_an
 @pytest.mark.parametrize(("dead_load", "compression", "counted"), [(0, 1, 80), (0, 0.6, 68), (10, 0, 60), (40, 0, 80)])
 def test_compression_counts_in_part_and_the_dead_load_decides_what_is_compression(dead_load, compression, counted):
     rule = MinerRule(3, 1e12, dead_load=dead_load, compression=compression)
-    spectrum = otf.Spectrum([80.0], [1e4], [10.0])
+    spectrum = otf.Spectrum([80.0], [1e4], means=[10.0])
     assert life(rule, Loading([otf.Era(spectrum)])) == pytest.approx(1e8 / counted**3)
     model = otf.FatigueModel([otf.Member("a", spectrum)], rule)
     assert assess(model, 100)["a"].miner_life == pytest.approx(1e8 / counted**3)
@@ -123,20 +122,20 @@ def test_a_member_that_is_in_compression_at_the_median_is_not_called_safe(method
 
 def test_named_curves_have_the_codes_figures():
     assert RIVET.cycles(30.0) * 30**6 == pytest.approx(5.498e16, rel=1e-3)
-    eurocode = sn_curve("EN 1993-1-9 56")
+    eurocode = otf.SNCurve.named("EN 1993-1-9 56")
     assert eurocode.cycles(np.array([56, eurocode.knee, eurocode.cut_off])) == pytest.approx([2e6, 5e6, 1e8])
     assert (round(eurocode.fatigue_limit), round(eurocode.cut_off)) == (41, 23)
-    assert sn_curve("BS 7608 F2").fatigue_limit == pytest.approx(35, abs=0.1)
+    assert otf.SNCurve.named("BS 7608 F2").fatigue_limit == pytest.approx(35, abs=0.1)
     if not CONSTANTS.exists():
         pytest.skip("the shared constants are not beside the project")
     constants = json.loads(CONSTANTS.read_text())
     for name, row in constants["bs7608_1993"].items():
         if isinstance(row, list):
-            curve = sn_curve(f"BS 7608 {name}")
+            curve = otf.SNCurve.named(f"BS 7608 {name}")
             assert [math.log10(curve.mean_A), curve.slopes[0], curve.log_deviation] == pytest.approx(row)
     for name, row in constants["aashto"].items():
         if isinstance(row, list):
-            curve = sn_curve(f"AASHTO {name}")
+            curve = otf.SNCurve.named(f"AASHTO {name}")
             assert [curve.cycles(6.894757), curve.fatigue_limit / 6.894757] == pytest.approx(row)
 
 

@@ -7,6 +7,7 @@ import textwrap
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -31,6 +32,22 @@ BEAM_TRACKS = {"main": fe.Track([fe.Rail(range(1, 42), 1.0)])}
 MIDSPAN = {"midspan": fe.StressPoint(20, "j", 0.12)}
 
 AXLE = fe.Vehicle([0.0], [100.0])
+
+
+def fryba_moment(time, force, speed, damping):
+    """kN m at the middle of BEAM while one force crosses it at a speed in m/s.
+
+    Fryba, Vibration of Solids and Structures under Moving Loads, chapter 1.
+    """
+    span = 20.0
+    j = np.arange(1, 2000, 2)[:, None]
+    omega, forcing = 8 * np.pi * j**2, j * np.pi * speed / span
+    steady = omega**2 / (omega**2 - forcing**2 + 2j * damping * omega * forcing)
+    damped = omega * np.sqrt(1 - damping**2)
+    a, b = -steady.imag, -(forcing * steady.real + damping * omega * steady.imag) / damped
+    free = np.exp(-damping * omega * time) * (a * np.cos(damped * time) + b * np.sin(damped * time))
+    motion = (steady * np.exp(1j * forcing * time)).imag + free
+    return (2 * force * span / (np.pi * j) ** 2 * np.sin(j * np.pi / 2) * motion).sum(axis=0)
 
 
 def script(folder, text, units="kN, m", **options):

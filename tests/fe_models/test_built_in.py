@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import fe_models as fe
+from fe_models.solver import survey
 from tests.fe_models.support import needs_opensees
 
 pytestmark = [needs_opensees, pytest.mark.filterwarnings("error::fe_models.ModelWarning")]
@@ -22,9 +23,9 @@ def test_a_top_chord_carries_the_moment_over_the_height(kind, chord, moment):
 
 def test_a_large_double_track_truss_is_symmetric_and_loads_the_nearer_side_more():
     bridge = fe.Bridge(fe.PrattTruss(span=95, height=21, width=10, panels=12, tracks=2, stringer_inertia=1e-6))
-    survey = fe.survey(bridge)
-    assert np.ptp(list(survey.geometry.nodes.values()), axis=0) == pytest.approx([95, 10, 21])
-    assert (len(survey.points), survey.left_out) == (402, {})
+    found = survey(bridge)
+    assert np.ptp(list(found.geometry.nodes.values()), axis=0) == pytest.approx([95, 10, 21])
+    assert (len(found.points), found.left_out) == (402, {})
     left, right = (at(bridge, ["L1-U1 left", "L1-U1 right"], track, 95 / 12) for track in ("left", "right"))
     assert left == pytest.approx(right[::-1])
     assert left[0] / left.sum() == pytest.approx(0.7, abs=0.001)

@@ -5,6 +5,7 @@ import pytest
 
 import fe_models as fe
 from fe_models.modal import oscillate
+from fe_models.passage import static_history
 from tests.fe_models.support import (
     AXLE,
     BEAM,
@@ -14,6 +15,7 @@ from tests.fe_models.support import (
     PRATT,
     PRATT_TRACKS,
     REFERENCE,
+    fryba_moment,
     needs_opensees,
     script,
 )
@@ -72,7 +74,6 @@ def test_stiffness_parameters_move_the_frequency(name, factor):
 
 @pytest.mark.parametrize("method", ["modal", "newmark"])
 def test_one_moving_force_matches_frybas_series(method):
-    """Fryba, Vibration of Solids and Structures under Moving Loads, chapter 1: the moment at midspan."""
     span, force, speed, damping = 20.0, 100.0, 60.0, 0.05
     bridge, passage = replace(BEAM, dynamics=fe.Dynamics(damping, 110)), fe.Passage(AXLE, speed * 3.6)
     if method == "modal":
@@ -80,22 +81,14 @@ def test_one_moving_force_matches_frybas_series(method):
     else:
         history = fe.newmark_history(bridge, MIDSPAN, BEAM_TRACKS["main"], passage)
     on_span = (history.times >= 0) & (history.times <= span / speed)
-    time = history.times[on_span]
-    j = np.arange(1, 2000, 2)[:, None]
-    omega, forcing = 8 * np.pi * j**2, j * np.pi * speed / span
-    steady = omega**2 / (omega**2 - forcing**2 + 2j * damping * omega * forcing)
-    damped = omega * np.sqrt(1 - damping**2)
-    a, b = -steady.imag, -(forcing * steady.real + damping * omega * steady.imag) / damped
-    free = np.exp(-damping * omega * time) * (a * np.cos(damped * time) + b * np.sin(damped * time))
-    motion = (steady * np.exp(1j * forcing * time)).imag + free
-    moment = (2 * force * span / (np.pi * j) ** 2 * np.sin(j * np.pi / 2) * motion).sum(axis=0)
+    moment = fryba_moment(history.times[on_span], force, speed, damping)
     assert history.stresses[on_span, 0] == pytest.approx(moment / 120, abs=0.003 * moment.max() / 120)
     assert moment.max() > 1.2 * force * span / 4
 
 
 def test_a_crawl_matches_the_static_history():
     solution, crawl = fe.solve(DYNAMIC, MIDSPAN, BEAM_TRACKS), fe.Passage(fe.VEHICLES["FLM4_lorry3"], 1.0)
-    moving, static = solution.history("main", crawl), fe.static_history(solution.lines["main"], crawl)
+    moving, static = solution.history("main", crawl), static_history(solution.lines["main"], crawl)
     expected = np.interp(moving.times, static.times, static.stresses[:, 0])
     assert moving.stresses[:, 0] == pytest.approx(expected, abs=2e-3 * expected.max())
 

@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fe_models as fe
+from fe_models.influence import InfluenceLines
+from fe_models.passage import static_history
 from tests.fe_models.support import AXLE
 
 MOMENT = fe.InfluenceLine([0, 10, 20], [0, 5, 0])
@@ -13,7 +15,7 @@ SHEAR = fe.InfluenceLine([0, 5, 5, 20], [0, -0.25, 0.75, 0])
 
 
 def history(line, vehicle, **options):
-    return fe.static_history(fe.InfluenceLines.of(line), fe.Passage(vehicle, **options))
+    return static_history(InfluenceLines.of(line), fe.Passage(vehicle, **options))
 
 
 def levels(passage):
@@ -44,7 +46,7 @@ def test_an_axle_that_leaves_as_another_arrives_causes_no_spike():
 
 
 def test_a_short_distributed_load_peaks_between_its_corners():
-    patch = fe.Vehicle([], [], [fe.DistributedLoad(10, 0, 7)])
+    patch = fe.Vehicle([], [], distributed=[fe.DistributedLoad(10, 0, 7)])
     assert history(MOMENT, patch).stresses.max() == pytest.approx(70 * (5 - 7 / 8), rel=5e-4)
 
 

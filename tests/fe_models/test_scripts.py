@@ -198,7 +198,7 @@ def test_a_packed_script_runs_where_its_folder_is_absent(tmp_path):
     path = script(
         tmp_path / "model", PRATT_SOURCE.replace("0.032", "float(open('../data/area.txt').read())")
     ).model.path
-    whole, partial = (fe.Bridge(fe.Script(path, files), "kN, m").portable() for files in (["../data"], None))
+    whole, partial = (fe.Bridge(fe.Script(path, files=files), "kN, m").portable() for files in (["../data"], None))
     path.unlink()
     (tmp_path / "data" / "area.txt").unlink()
     assert chord_line(whole) == pytest.approx(CHORD_LINE)
@@ -254,7 +254,7 @@ import signal, fe_models as fe
 from ot_fatigue.core.executor import open_executor, run_all
 signal.signal(signal.SIGINT, signal.default_int_handler)
 with open_executor({jobs}) as executor:
-    run_all(fe.survey, [fe.Bridge("model.py", "kN, m")] * 8, executor)
+    run_all(fe.solver.survey, [fe.Bridge("model.py", "kN, m")] * 8, executor)
 """
     with psutil.Popen([sys.executable, "-c", code], cwd=tmp_path, stderr=subprocess.DEVNULL) as run:
         workers = []

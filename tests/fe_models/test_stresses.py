@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fe_models as fe
+from fe_models.solver import survey
 from tests.fe_models.support import (
     AXLE,
     BEAM,
@@ -140,8 +141,8 @@ def test_a_stress_that_cannot_be_read_is_refused_with_how_to_give_it(tmp_path):
         line(bridge, fe.StressPoint(9))
     with pytest.raises(fe.ModelError, match=r"is a beam\. Give its end and section_modulus"):
         line(bridge, fe.StressPoint(2))
-    assert (fe.survey(bridge).points, list(fe.survey(bridge).left_out)) == ({}, ["1", "2", "3", "4", "9"])
-    assert list(fe.survey(bridge, axial_beams=True).left_out) == ["9"]
+    assert (survey(bridge).points, list(survey(bridge).left_out)) == ({}, ["1", "2", "3", "4", "9"])
+    assert list(survey(bridge, axial_beams=True).left_out) == ["9"]
 
 
 def test_a_composite_fibre_section_needs_its_area(tmp_path):
@@ -170,14 +171,21 @@ def test_other_trusses_are_read(tmp_path, kind):
 )
 def test_a_nonlinear_response_is_warned_of(tmp_path, more):
     with pytest.warns(fe.ModelWarning, match="not linear"):
-        fe.solve(script(tmp_path, PRATT_SOURCE + more), CHORD, PRATT_TRACKS, {"main": [fe.VEHICLES["EN1991-2_type5"]]})
+        fe.solve(
+            script(tmp_path, PRATT_SOURCE + more),
+            CHORD,
+            PRATT_TRACKS,
+            vehicles={"main": [fe.VEHICLES["EN1991-2_type5"]]},
+        )
 
 
 def test_steel_that_stays_elastic_is_not_warned_of(tmp_path):
     text = PRATT_SOURCE.replace('"Elastic", 1, 2.1e8', '"Steel01", 1, 355e3, 2.1e8, 0.01').replace(
         '"Truss"', '"corotTruss"'
     )
-    assert not fe.solve(script(tmp_path, text), CHORD, PRATT_TRACKS, {"main": [fe.VEHICLES["LM71"], AXLE]}).warnings
+    assert not fe.solve(
+        script(tmp_path, text), CHORD, PRATT_TRACKS, vehicles={"main": [fe.VEHICLES["LM71"], AXLE]}
+    ).warnings
 
 
 def test_likely_misreadings_are_warned_of(tmp_path):

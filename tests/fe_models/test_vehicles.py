@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fe_models as fe
+from fe_models.catalogue import lookup
 from fe_models.impact import eurocode_impact, span_impact
 from tests.fe_models.support import shared_data
 
@@ -49,7 +50,7 @@ def test_design_trains_carry_their_distributed_loads():
 
 
 def test_a_train_couples_its_parts_buffer_to_buffer():
-    wagon = fe.Vehicle([1, 4], [50, 60], [fe.DistributedLoad(5, 0, 5)], length=5)
+    wagon = fe.Vehicle([1, 4], [50, 60], distributed=[fe.DistributedLoad(5, 0, 5)], length=5)
     train = fe.train(fe.Vehicle([2], [200], length=3), (2, wagon))
     assert (train.positions, train.loads, train.length) == ((2, 4, 7, 9, 12), (200, 50, 60, 50, 60), 13)
     assert [(load.start, load.end) for load in train.distributed] == [(3, 8), (8, 13)]
@@ -77,7 +78,7 @@ def test_impact_factors_match_hand_values():
         (lambda: fe.Vehicle([0, 6], [1, 1], length=5), "within the length"),
         (lambda: fe.train(fe.Vehicle([0], [1])), "length over buffers"),
         (lambda: fe.DistributedLoad(10, 5, 2), "must end"),
-        (lambda: fe.lookup("EN1991-2_typ5"), 'Did you mean "EN1991-2_type5"'),
+        (lambda: lookup("EN1991-2_typ5"), 'Did you mean "EN1991-2_type5"'),
         (lambda: fe.Rail([1], 0.5), "two nodes"),
         (lambda: fe.Rail([1, 2, 1], 0.5), "node 1 is on the rail 2 times"),
         (lambda: fe.Rail([1, 2], 50), "fraction"),

@@ -42,7 +42,9 @@ def test_the_initial_size_that_made_a_curve_is_recovered():
     deviation = math.hypot(0.5 * 0.8, 0.3) / math.log(10)
     mean = 2 * 0.1**-0.5 / (4e-13 * math.pi**1.5)
     curve = SNCurve(3.0, mean / 10 ** (2 * deviation), log_deviation=deviation)
-    found = calibrate(otf.ParisLaw(**FIELDS | {"C": ot.LogNormal(math.log(4e-13), 0.3)}), curve, "initial_size")
+    found = calibrate(
+        otf.ParisLaw(**FIELDS | {"C": ot.LogNormal(math.log(4e-13), 0.3)}), curve, parameter="initial_size"
+    )
     assert list(found.damage.initial_size.distribution.getParameter())[:2] == pytest.approx(
         [math.log(0.1), 0.8], abs=0.02
     )

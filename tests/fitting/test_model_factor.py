@@ -63,7 +63,7 @@ def test_extra_measured_cycles_lower_the_mean_range_and_that_is_called_unsafe():
     with pytest.warns(FatigueWarning, match="unsafe"):
         assert fit_model_factor(passages).mean < 1
     by_damage = [((50 + k) ** 3 + 3 * 20**3) ** (1 / 3) / 50 for k in range(12)]
-    assert fit_model_factor(passages, "damage").values == pytest.approx(by_damage)
+    assert fit_model_factor(passages, measure="damage").values == pytest.approx(by_damage)
     with pytest.raises(InputError, match="at least 3"):
         fit_model_factor(passages[:2])
 

@@ -44,7 +44,7 @@ def bridge(tmp_path):
 
 def fit(bridge, measured=None, executor=None, **keys):
     updating = Updating(**{"sensors": SENSORS, "parameters": SPRINGS} | keys)
-    return update_model(bridge, measured or modes_of(*PLANTED), updating, executor)
+    return update_model(bridge, measured or modes_of(*PLANTED), updating, executor=executor)
 
 
 @pytest.mark.parametrize("method", ["least_squares", "simplex", "evolution"])
@@ -66,7 +66,7 @@ def test_element_properties_and_reversed_sensors_serve_as_well(bridge):
     bridge = fe.Bridge(bridge.model, "kN, m", properties={"middle": fe.ElementProperty("A", [2])})
     true = modes_of(1000, 700, 1000)
     measured = MeasuredModes("cba", true.frequencies, true.shapes[:, ::-1] * [1, -1, 1])
-    model = fit(bridge, measured, sensors=SENSORS | {"b": Sensor(3, "-y")}, parameters=[Parameter("middle")])
+    model = fit(bridge, measured, sensors=SENSORS | {"b": Sensor(3, axis="-y")}, parameters=[Parameter("middle")])
     assert model.values["middle"] == pytest.approx(0.7, rel=1e-3)
 
 
@@ -106,7 +106,7 @@ def test_pairing_follows_shapes_through_a_crossing_and_a_repeated_frequency():
         ({"parameters": [Parameter("K9")]}, 'parameter "K9": its present value is not known'),
         ({"parameters": SPRINGS * 2}, "given twice"),
         ({"weights": [1.0]}, "1 weights for 3 modes"),
-        ({"sensors": SENSORS | {"a": Sensor(2, "z")}}, "the model is plane"),
+        ({"sensors": SENSORS | {"a": Sensor(2, axis="z")}}, "the model is plane"),
     ],
 )
 def test_a_wrong_request_is_refused(bridge, keys, message):
