@@ -9,6 +9,7 @@ from ot_fatigue.core.text import plain
 
 MOST_ROWS = 30
 """A longer table is cut, and says so."""
+_NO_FORMULAS = "tex2jax_ignore mathjax_ignore"
 
 
 def table(caption: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -19,7 +20,7 @@ def table(caption: str, columns: Sequence[str], rows: Iterable[Sequence[object]]
         body += f'<tr><td colspan="{max(len(columns), 1)}" style="text-align: left">and {more:,} more</td></tr>'
     head = f"<thead>{_row('th', columns)}</thead>" if any(columns) else ""
     title = f'<caption style="caption-side: top; text-align: left"><b>{_text(caption)}</b></caption>' if caption else ""
-    return f'<table class="tex2jax_ignore mathjax_ignore">{title}{head}<tbody>{body}</tbody></table>'
+    return f'<table class="{_NO_FORMULAS}">{title}{head}<tbody>{body}</tbody></table>'
 
 
 def facts(caption: str, values: Mapping[str, object]) -> str:
@@ -30,6 +31,11 @@ def facts(caption: str, values: Mapping[str, object]) -> str:
 def cautions(warnings: Iterable[str]) -> str:
     """A result's warnings, which go wherever its numbers do."""
     return table("Warnings", ("",), rows) if (rows := [(warning,) for warning in warnings]) else ""
+
+
+def small_print(lines: Iterable[str]) -> str:
+    """Notes under a table."""
+    return "".join(f'<p class="{_NO_FORMULAS}"><small>{_text(line)}</small></p>' for line in lines)
 
 
 def _row(tag: str, cells: Sequence[object]) -> str:

@@ -17,6 +17,7 @@ import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from ot_fatigue.core.errors import AnalysisError, InputError
+from ot_fatigue.core.extras import load_extra
 from ot_fatigue.core.numbers import whole
 from ot_fatigue.core.progress import Progress
 
@@ -57,12 +58,9 @@ def open_executor(
 
 
 def _connect(address: str) -> Any:
+    distributed = load_extra("distributed", "dask", "a scheduler")
     try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('a scheduler needs Dask. Install it with `pip install "ot-fatigue[dask]"`.') from None
-    try:
-        return Client(address, timeout=PATIENCE, set_as_default=False)
+        return distributed.Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f'no Dask scheduler answers at "{address}" ({error}). Check the address.') from None
 

@@ -13,7 +13,7 @@ from ot_fatigue.core.marginal import marginal_of
 from ot_fatigue.core.numbers import TINY, Array, positive
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.core.variables import Quantity, check_quantity, constant_of, correlation_of, quantile
-from ot_fatigue.coupling.bridge_loading import BridgeLoading, Eras, Point
+from ot_fatigue.coupling.bridge_loading import BridgeLoading, Point
 from ot_fatigue.coupling.chaos import Chaos
 from ot_fatigue.loading.history import Loading
 from ot_fatigue.reliability.curve import SobolIndices
@@ -85,14 +85,11 @@ class ModelResponse:
 
     def log_factors(self, rows: Array, executor: Executor | None = None, progress: Progress | None = None) -> Array:
         """For each row of parameter values, the logarithm of each member's factor."""
-        self._checked  # noqa: B018 (once is enough)
-        keys = [tuple(row) for row in rows.tolist()]
-        new = [key for key in dict.fromkeys([(), *keys]) if key not in self._runs]
-        parameters = [dict(zip(self.parameters, key, strict=False)) for key in new]
-        solved = self.loading.eras_at(parameters, self.points, executor, progress)
-        self._runs.update(zip(new, map(self._log_stresses, solved), strict=True))
-        own = self._runs[()]
-        return np.where(own > np.log(TINY) / self._exponents, np.array([self._runs[key] for key in keys]) - own, 0.0)
+        self._check(executor)
+        parameters = [dict(zip(self.parameters, row, strict=True)) for row in rows.tolist()]
+        own, *others = (history[:, -1] for history in self._histories([{}, *parameters], executor, progress))
+        # A member with no stress has none to scale, and one that loses all of it has a factor of next to nothing.
+        return (np.ma.array(others).filled(np.log(TINY) / self._exponents.max()) - own).filled(0.0)
 
     @property
     def runs(self) -> int:
@@ -105,8 +102,7 @@ class ModelResponse:
         if not sampled:
             return self if executor is None else replace(self, loading=self.loading.portable(executor))
         if seed not in self._fitted:
-            self.log_factors(np.zeros((1, 0)), executor)
-            damage = self._runs[()] * self._exponents
+            damage = self._histories([{}], executor)[0][:, -1].filled(np.log(TINY)) * self._exponents
             self._fitted[seed] = Chaos.fit(
                 self.parameters,
                 dict(zip(self.points, np.exp(damage - damage.max()).tolist(), strict=True)),
@@ -115,20 +111,12 @@ class ModelResponse:
             )
         return self._fitted[seed]
 
-    def _log_stresses(self, eras: Eras) -> Array:
-        pairs = zip(self.points, self._exponents.tolist(), strict=True)
-        moments = [Loading(eras[name]).moment(m, self.horizon) for name, m in pairs]
-        return np.log(np.maximum(moments, TINY)) / self._exponents
-
-    @cached_property
-    def _checked(self) -> None:
+    def _check(self, executor: Executor | None) -> None:
         """Move each parameter alone. One factor stands for a member's whole history, so it must act on all of that."""
-        turns = [time for entry in self.loading.traffic for time in entry.period[:2] if 0 < time < self.horizon]
-        times = np.unique([*turns, *np.linspace(0, self.horizon, 9)[1:]])
-        own = self._histories({}, times)
-        for name, quantity in self.parameters.items():
-            values = marginal_of(quantity).value(np.array([-2.0, 2.0])).tolist()
-            changes = np.ma.array([self._histories({name: value}, times) - own for value in values])
+        for name in [name for name in self.parameters if name not in self._checked]:
+            values = marginal_of(self.parameters[name]).value(np.array([-2.0, 2.0])).tolist()
+            own, *moved = self._histories([{}, *({name: value} for value in values)], executor)
+            changes = np.ma.array(moved) - own
             spreads = (changes.max(axis=2) - changes.min(axis=2)).max(axis=0).filled(0.0)
             if spreads.max() > UNEVEN:
                 raise InputError(
@@ -142,12 +130,26 @@ class ModelResponse:
                     "modulus do not follow a parameter: for their loss, give it a stress_factor."
                 )
                 warnings.warn(doubt, FatigueWarning, stacklevel=2)
+            self._checked.add(name)
 
-    def _histories(self, values: Mapping[str, float], times: Array) -> np.ma.MaskedArray:
-        """Each member's logarithm of the m-th root of its sum of n S^m by each time, masked where there is none."""
-        (eras,) = self.loading.eras_at([values], self.points)
-        pairs = zip(self.points, self._exponents.tolist(), strict=True)
-        return np.ma.log([Loading(eras[name]).moment(m, times) for name, m in pairs]) / self._exponents[:, None]
+    def _histories(
+        self, parameters: list[dict[str, float]], executor: Executor | None, progress: Progress | None = None
+    ) -> list[np.ma.MaskedArray]:
+        """For each set of parameters, member and time: ln of the m-th root of the sum of n S^m, masked if that is 0."""
+        keys = [tuple(values.items()) for values in parameters]
+        new = [key for key in dict.fromkeys(keys) if key not in self._runs]
+        solved = self.loading.eras_at([dict(key) for key in new], self.points, executor, progress) if new else []
+        for key, eras in zip(new, solved, strict=True):
+            pairs = zip(self.points, self._exponents.tolist(), strict=True)
+            moments = [Loading(eras[name]).moment(m, self._times) for name, m in pairs]
+            self._runs[key] = np.ma.log(moments) / self._exponents[:, None]
+        return [self._runs[key] for key in keys]
+
+    @cached_property
+    def _times(self) -> Array:
+        """Ages up to the horizon, among them all at which the traffic changes."""
+        turns = [time for entry in self.loading.traffic for time in entry.period[:2] if 0 < time < self.horizon]
+        return np.unique([*turns, *np.linspace(0, self.horizon, 9)[1:]])
 
     @cached_property
     def _exponents(self) -> Array:
@@ -158,9 +160,13 @@ class ModelResponse:
         return np.array([marginal_of(quantity).value(_REACH) for quantity in self.parameters.values()]).T
 
     @cached_property
-    def _runs(self) -> dict[tuple[float, ...], Array]:
-        """By the parameters' values; the model as it stands is under ()."""
+    def _runs(self) -> dict[tuple[tuple[str, float], ...], np.ma.MaskedArray]:
+        """By the parameters' names and values; the model as it stands is under ()."""
         return {}
+
+    @cached_property
+    def _checked(self) -> set[str]:
+        return set()
 
     @cached_property
     def _fitted(self) -> dict[int, Chaos]:

@@ -10,6 +10,7 @@ import numpy as np
 import openturns as ot
 from scipy.special import gammainc, gammaincc
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import TINY, Array, positive, vector, whole
 from ot_fatigue.core.randomness import seeded
@@ -73,7 +74,7 @@ class ParisCurve:
 
 
 @dataclass(frozen=True, eq=False)
-class GammaProcess:
+class GammaProcess(Described):
     """The size is `initial_size + Gamma(rate * (a(t) - initial_size), rate)`, where a(t) follows the Paris law.
 
     Every field is a constant: the scatter is the process's own, and independent between members.

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.numbers import TINY, Array
@@ -18,7 +19,7 @@ from ot_fatigue.damage.cycles import check_counting, counting, counting_caveat
 from ot_fatigue.damage.fracture import DiagramPath, Fracture, check_toughness
 from ot_fatigue.damage.geometry import Geometry, evaluate
 from ot_fatigue.damage.initiation import Initiation
-from ot_fatigue.damage.laws import Forman, NearThreshold, OwnLaw, Walker
+from ot_fatigue.damage.laws import Forman, NearThreshold, OwnLaw, Walker, growth_preset
 from ot_fatigue.damage.march import Grown, Shape, march
 from ot_fatigue.damage.protocol import Values, Ways
 from ot_fatigue.damage.resistance import SMALLEST_SIZE
@@ -42,7 +43,7 @@ _PARTS = {
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class CrackGrowth(Tabulated):
+class CrackGrowth(Tabulated, Described):
     """A crack that fails by its size or by fracture, whichever comes first. With no options it is `ParisLaw`.
 
     A variable inside a part is named with a dot, as in "fracture.toughness".
@@ -87,6 +88,15 @@ class CrackGrowth(Tabulated):
                 "this geometry does not say how much of the section a crack takes, so the assessment diagram uses the "
                 "gross stress and may miss plastic collapse. Choose a geometry with a width, or a small critical_size."
             )
+
+    @classmethod
+    def named(cls, preset: str, **fields: Any) -> "CrackGrowth":
+        """With the `m`, `C`, `near_threshold` and `threshold` of a published law, unless they are among `fields`.
+
+        "JCSS" has the scatter of the Probabilistic Model Code, part 3.12. The lines of BS 7910, such as
+        "BS 7910 mean" and "BS 7910 design", are constants.
+        """
+        return cls(**growth_preset(preset) | fields)
 
     def _check_law(self) -> None:
         if isinstance(self.law, OwnLaw):

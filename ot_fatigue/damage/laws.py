@@ -112,10 +112,7 @@ _BS_7910 = {
 
 
 def growth_preset(name: str) -> dict[str, Any]:
-    """A published law as the fields `m`, `C`, `near_threshold` and `threshold` of a `CrackGrowth`.
-
-    "JCSS" has the scatter of the Probabilistic Model Code, part 3.12. The lines of BS 7910 are constants.
-    """
+    """A published law as fields of a `CrackGrowth`."""
     if name == "JCSS":
         return {
             "m": 2.88,

@@ -9,20 +9,21 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.numbers import TINY, Array, finite, positive
 from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of, quantile
 from ot_fatigue.damage.checks import check_dependence
 from ot_fatigue.damage.cycles import check_counting, counting, counting_caveat
 from ot_fatigue.damage.protocol import Values, Ways
-from ot_fatigue.damage.sn_curves import SNCurve, slopes_of, sn_curve
+from ot_fatigue.damage.sn_curves import SNCurve, slopes_of
 from ot_fatigue.damage.stages import age_at, clock_at, stages_of
 from ot_fatigue.damage.summation import sum_damage
 from ot_fatigue.loading.history import Loading
 
 
 @dataclass(frozen=True, eq=False)
-class MinerRule:
+class MinerRule(Described):
     """A detail fails when the sum of n / N reaches `critical_damage`, where N = A / S^m. It has no crack."""
 
     m: float | Sequence[float]
@@ -127,7 +128,7 @@ class MinerRule:
 
 def curve_fields(curve: str | SNCurve, given: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a `MinerRule` on this curve, with those `given` in their place."""
-    curve = curve if isinstance(curve, SNCurve) else sn_curve(curve)
+    curve = curve if isinstance(curve, SNCurve) else SNCurve.named(curve)
     if "m" in given:
         raise InputError("a named curve has its own slopes. Leave out m, or curve.")
     fields = {key: getattr(curve, key) for key in ("m", "knee", "cut_off", "fatigue_limit")} | {"design_A": curve.A}

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.numbers import TINY, Array
@@ -21,7 +22,7 @@ from ot_fatigue.loading.history import Loading
 
 
 @dataclass(frozen=True, eq=False)
-class ParisLaw(Tabulated):
+class ParisLaw(Tabulated, Described):
     """da/dN = C (S Y(a) sqrt(pi a))^m, from the initial size until the crack is critical."""
 
     m: Quantity

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import TINY, Array, not_negative, positive, vector
 from ot_fatigue.core.variables import Distribution
@@ -15,7 +16,7 @@ MPA_PER_KSI = 6.894757
 
 
 @dataclass(frozen=True)
-class SNCurve:
+class SNCurve(Described):
     """A design curve N = A / S^m, with S in MPa, and the scatter about its mean where that is known."""
 
     m: float | tuple[float, ...]
@@ -40,6 +41,13 @@ class SNCurve:
                 positive(key, getattr(self, key))
         if self.cut_off is not None:
             not_negative("cut_off", self.cut_off)
+
+    @staticmethod
+    def named(name: str) -> "SNCurve":
+        """A code's curve, such as "WI-rivet", "BS 7608 F2", "EN 1993-1-9 56" or "AASHTO E'"."""
+        if name not in (curves := _named()):
+            raise InputError(f'{unknown("S-N curve", name, curves)} Names are like "BS 7608 F2" and "EN 1993-1-9 56".')
+        return curves[name]
 
     @property
     def slopes(self) -> tuple[float, ...]:
@@ -129,10 +137,3 @@ def _named() -> dict[str, SNCurve]:
         design, source = constant * MPA_PER_KSI**3, "AASHTO LRFD Bridge Design Specifications"
         curves.append(SNCurve(3.0, design, None, None, limit * MPA_PER_KSI, None, f"AASHTO {name}", source))
     return {curve.name: curve for curve in curves}
-
-
-def sn_curve(name: str) -> SNCurve:
-    """A code's curve, such as "WI-rivet", "BS 7608 F2", "EN 1993-1-9 56" or "AASHTO E'"."""
-    if name not in _named():
-        raise InputError(f'{unknown("S-N curve", name, _named())} Names are like "BS 7608 F2" and "EN 1993-1-9 56".')
-    return _named()[name]

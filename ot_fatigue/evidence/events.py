@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal, Protocol
 
 import numpy as np
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import Array, Mask, bridge_age, not_negative, positive
 from ot_fatigue.core.variables import Quantity, check_positive, quantile
@@ -50,7 +51,7 @@ class Timeline(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Event(ABC):
+class Event(ABC, Described):
     """Something that happens to members at one time. Events at one time apply in the order listed."""
 
     kind: ClassVar[str]
@@ -244,6 +245,13 @@ class Repair(Event):
         for key in self.crack:
             if key not in fields:
                 raise unknown("crack key", key, fields)
+        critical = self.crack.get("critical_size", damage.variables()["critical_size"])
+        check_positive("critical_size", critical)
+        if (size := quantile(self.size, 0.5)) >= (largest := quantile(critical, 0.5)):
+            raise InputError(
+                f"the repair leaves a crack of {size:.4g} mm, at or above the critical size, {largest:.4g} mm. "
+                "Give the size in mm of the crack that is left, not of the one that is removed."
+            )
         # The new crack is there at once, unless a replacement says that it must first form.
         formed = {"initiation": None} if getattr(damage, "initiation", None) else {}
         timeline.renew(self.time, {**formed, **self.crack, "initial_size": self.size})

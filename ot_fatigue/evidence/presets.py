@@ -2,9 +2,6 @@
 
 import math
 
-from ot_fatigue.core.errors import unknown
-from ot_fatigue.evidence.technique import LogLogisticPod
-
 
 def _by_median(median: float, slope: float) -> tuple[float, float]:
     """The curve 1 - 1 / (1 + (size / median)^slope) is log-logistic."""
@@ -21,10 +18,3 @@ PRESETS = {
     "dnv_normal": _by_median(0.45, 0.9),
     "dnv_bad": _by_median(1.16, 0.9),
 }
-
-
-def preset_pod(name: str, correlation: float = 0.0) -> LogLogisticPod:
-    """The curve "ultrasonic", "liquid_penetrant", "dnv_good", "dnv_normal" or "dnv_bad"."""
-    if name not in PRESETS:
-        raise unknown("preset", name, PRESETS)
-    return LogLogisticPod(*PRESETS[name], correlation)

@@ -9,7 +9,8 @@ import numpy as np
 import openturns as ot
 from scipy.special import expit
 
-from ot_fatigue.core.errors import InputError
+from ot_fatigue.core.description import Described
+from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import TINY, Array, finite, positive
 from ot_fatigue.core.variables import (
     Quantity,
@@ -20,6 +21,7 @@ from ot_fatigue.core.variables import (
     correlation_of,
     distribution_of,
 )
+from ot_fatigue.evidence.presets import PRESETS
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,13 @@ class LogLogisticPod:
             raise InputError("with beta at or below 2 the detectable size has no variance, and so no correlation.")
         self.detectable_size  # noqa: B018 (checks the correlation)
 
+    @classmethod
+    def named(cls, name: str, correlation: float = 0.0) -> "LogLogisticPod":
+        """The published curve "ultrasonic", "liquid_penetrant", "dnv_good", "dnv_normal" or "dnv_bad"."""
+        if name not in PRESETS:
+            raise unknown("preset", name, PRESETS)
+        return cls(*PRESETS[name], correlation)
+
     def __call__(self, size: Array) -> Array:
         return expit(self.alpha + self.beta * np.log(np.maximum(size, TINY)))
 
@@ -52,7 +61,7 @@ class LogLogisticPod:
 
 
 @dataclass(frozen=True, eq=False)
-class Technique:
+class Technique(Described):
     """An inspection technique. Each variable has one copy per event and member."""
 
     detectable_size: Quantity | None = None

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import finite, not_negative
 
@@ -10,7 +11,7 @@ LARGEST_COST = 1e30
 
 
 @dataclass(frozen=True, kw_only=True)
-class Costs:
+class Costs(Described):
     """In any one currency, at today's prices."""
 
     inspection: float | Mapping[str, float]

@@ -7,8 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.algorithm import Algorithm
+from ot_fatigue.core.description import in_words
+from ot_fatigue.core.display import cautions, small_print, table
 from ot_fatigue.core.drawing import BLUE, COLOURS, GREY, RED, dots, graph, line
-from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError, located
+from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import LONGEST_TIME, Array, whole
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.planning.choices import MaintenancePlan, MaintenanceSearch
@@ -28,6 +31,19 @@ class MaintenanceResult:
     front: tuple[PlanValue, ...]
     stated: tuple[PlanValue, ...]
     warnings: tuple[str, ...] = ()
+
+    def _repr_html_(self) -> str:
+        front = self.front[:: 1 + len(self.front) // 15]
+        rows = (
+            [v.plan.name, in_words(v.plan.times), in_words(v.plan.coefficients), v.expected_life, v.cost]
+            for v in (*self.stated, *front)
+        )
+        caption = f"{len(self.stated)} stated plans, and {len(front)} of the {len(self.front)} on the Pareto front"
+        return (
+            table(caption, ["Plan", "Times (years)", "Coefficients", "Expected life", "Cost"], rows)
+            + small_print(["About half of all members fail before the expected life. It is no safe life."])
+            + cautions(self.warnings)
+        )
 
     def drawParetoFront(self) -> ot.Graph:
         """Cost against expected life (Fig. 8)."""
@@ -69,7 +85,7 @@ class MaintenanceResult:
         return graph(title, "Age (years)", "Crack size (mm)", [*drawables, critical], "center left")
 
 
-class MaintenanceOptimisation:
+class MaintenanceOptimisation(Algorithm[MaintenanceResult]):
     """Finds the Pareto front of expected life against cost by NSGA-II, and values any stated plans."""
 
     def __init__(
@@ -84,7 +100,6 @@ class MaintenanceOptimisation:
         """With no `search`, only the stated plans are valued."""
         self._model, self._search, self._plans = model, search, plans
         self._seed, self._progress = whole("seed", seed, 0), progress
-        self._result: MaintenanceResult | None = None
 
     def run(self) -> None:
         """Search. Each of the result's warnings is also issued as a `FatigueWarning`."""
@@ -101,12 +116,6 @@ class MaintenanceOptimisation:
             )
             warnings.warn(notes[0], FatigueWarning, stacklevel=2)
         self._result = MaintenanceResult(self._model, front, tuple(stated), tuple(notes))
-
-    def getResult(self) -> MaintenanceResult:
-        """The result of `run`."""
-        if self._result is None:
-            raise AnalysisError("there is no result yet. Call run() first.")
-        return self._result
 
     def _front(self, search: MaintenanceSearch) -> tuple[PlanValue, ...]:
         model, count, gap = self._model, search.interventions, search.min_interval

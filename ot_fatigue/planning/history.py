@@ -1,9 +1,6 @@
 """Where a scenario's history ends and a plan begins."""
 
-import dataclasses
-
 from ot_fatigue.core.errors import InputError
-from ot_fatigue.core.progress import Progress
 from ot_fatigue.evidence.events import StressChange
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
@@ -15,10 +12,3 @@ def today(model: FatigueModel, settings: Settings) -> float:
     if start >= settings.end:
         raise InputError(f"the history runs to {start:g} years, so nothing is left to plan. Raise the horizon.")
     return start
-
-
-def prepared(model: FatigueModel, settings: Settings, progress: Progress | None) -> FatigueModel:
-    """With an uncertain structural model made cheap, once for all that a plan solves."""
-    if model.response is None:
-        return model
-    return dataclasses.replace(model, response=model.response.prepared(True, settings.seed, None, progress))

@@ -28,10 +28,10 @@ class PlanValue:
     """A plan, averaged over every sequence of found and missed."""
 
     plan: MaintenancePlan
-    life: float
+    expected_life: float
     """When the mean crack is critical (Eq. 14). About half of all members fail sooner: it is no safe life."""
     inspection_cost: float
-    maintenance_cost: float
+    repair_cost: float
     failure_cost: float
     early_failure: float
     """The probability of failure before the last intervention, which Eq. 18 leaves out."""
@@ -39,7 +39,7 @@ class PlanValue:
     @property
     def cost(self) -> float:
         """Eq. 18."""
-        return self.inspection_cost + self.maintenance_cost + self.failure_cost
+        return self.inspection_cost + self.repair_cost + self.failure_cost
 
 
 @dataclass(frozen=True)

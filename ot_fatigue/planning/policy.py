@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import bridge_age, not_negative, positive, vector
 from ot_fatigue.core.variables import Quantity
@@ -27,7 +28,7 @@ class RepairMethod:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Policy:
+class Policy(Described):
     """With neither `times` nor `interval`, it never inspects."""
 
     name: str = ""

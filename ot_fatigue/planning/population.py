@@ -24,8 +24,7 @@ from ot_fatigue.reliability.design.failures import Failures
 from ot_fatigue.reliability.detail import Crack, Sighting
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.noise import Conditional, Known
-from ot_fatigue.reliability.sampling.chart import Chart
-from ot_fatigue.reliability.sampling.importance import recentred
+from ot_fatigue.reliability.sampling.importance import on_mode, recentred
 from ot_fatigue.reliability.sampling.ladder import Ladder, joint_failures
 from ot_fatigue.reliability.sampling.mixture import Component, Mixture
 from ot_fatigue.reliability.sampling.posterior import Posterior
@@ -33,7 +32,7 @@ from ot_fatigue.reliability.sampling.sampler import LEAST_EFFECTIVE
 from ot_fatigue.reliability.settings import Settings
 
 MODE_SHARES = np.array([0.8, 0.12, 0.08])
-"""Of the components on the posterior's mode: fitted, wide, and as wide as the prior."""
+"""Of the components of `on_mode`."""
 FAILING_SHARE = 0.6
 POOR_SHARE, POOR_SHIFT = 0.35, 1.8
 """What a technique's inspections have in common is drawn this often from a law moved this far towards poor sight."""
@@ -46,13 +45,7 @@ class Proposal:
     def __init__(self, model: FatigueModel, settings: Settings, *, failing: bool) -> None:
         self.posterior = posterior = Posterior(model)
         failures = Failures(model)
-        if (mode := failures.mode) is None:
-            chart = Chart(posterior, [], np.zeros(model.space.dimension))
-            components = [Component.plain(np.zeros(len(posterior.sampled)))] * len(MODE_SHARES)
-        else:
-            chart = Chart(posterior, failures.evidence.readings, mode.design.point)
-            components = [Component.around(mode, chart, widening) for widening in (1.15, 3.0)]
-            components.append(Component.plain(mode.mean[posterior.sampled]))
+        chart, components = on_mode(posterior, failures)
         if failing:
             times = np.linspace(today(model, settings), settings.end, 7)[1:].tolist()
             critical = [(crack,) for k in model.structure.critical for crack in model.details[k].cracks]

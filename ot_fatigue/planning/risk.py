@@ -2,13 +2,16 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from itertools import count
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.algorithm import Algorithm
+from ot_fatigue.core.description import in_words
+from ot_fatigue.core.display import cautions, table
 from ot_fatigue.core.drawing import BLUE, COLOURS, RED, dots, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import whole
@@ -16,7 +19,6 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.planning.choices import PolicySearch
 from ot_fatigue.planning.costs import Costs
-from ot_fatigue.planning.history import prepared
 from ot_fatigue.planning.pareto import undominated
 from ot_fatigue.planning.policy import Policy, PolicyValue, RepairMethod
 from ot_fatigue.planning.population import Population, Proposal
@@ -25,7 +27,8 @@ from ot_fatigue.planning.simulation import Simulation, Terms
 from ot_fatigue.reliability.closed_form import has_process
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.plausibility import DOUBTFUL, INCREDIBLE, doubt
-from ot_fatigue.reliability.settings import Settings
+from ot_fatigue.reliability.settings import Options, Settings
+from ot_fatigue.reliability.wording import index_text
 
 NEVER_INSPECT = Policy(name="never inspect")
 SAMPLES, FEWEST = 100_000, 5000
@@ -66,6 +69,29 @@ class RiskResult:
     ranking: tuple[MemberValue, ...]
     warnings: tuple[str, ...]
 
+    def _repr_html_(self) -> str:
+        rows = (
+            [
+                value.policy.name,
+                in_words(value.times),
+                value.policy.technique,
+                in_words(value.policy.members) if value.times else None,
+                value.policy.repair_above if value.times else None,
+                value.cost,
+                value.cost_standard_error,
+                index_text(value.beta, value.status),
+                "yes" if value.meets_target else "no",
+            ]
+            for value in dict.fromkeys((self.never, *self.stated, *self.front))
+        )
+        choices = ["Policy", "Visits (years)", "Technique", "Members", "Repair above (mm)"]
+        columns = [*choices, "Cost", "Standard error", "Index", f"Meets {self.target_beta:g}"]
+        html = table(f"Expected discounted costs from {self.start:.4g} to {self.horizon:g} years", columns, rows)
+        if self.ranked_for is not None:
+            caption = f"The worth of inspecting each member at {self.ranked_for.times[0]:.4g} years"
+            html += table(caption, ["Member", "Worth", "Standard error"], map(astuple, self.ranking))
+        return html + cautions(self.warnings)
+
     def getCheapest(self, *, meeting_target: bool = False) -> PolicyValue | None:
         """The policy with the least expected cost; None if none was found that meets the target."""
         values = [v for v in (*self.front, *self.stated, self.never) if v.meets_target or not meeting_target]
@@ -86,7 +112,7 @@ class RiskResult:
         return graph("Policies", across, "Expected discounted cost", drawables, "upper center")
 
 
-class RiskAnalysis:
+class RiskAnalysis(Algorithm[RiskResult]):
     """Values stated policies, searches for better ones, and ranks members by the worth of inspecting them next."""
 
     def __init__(
@@ -101,9 +127,9 @@ class RiskAnalysis:
         rank_at: float | None = None,
         samples: int | None = None,
         progress: Progress | None = None,
-        **settings: Any,
+        **settings: Unpack[Options],
     ) -> None:
-        """`rank_at` is by default the first visit of the best policy. `settings` are those of `Settings`."""
+        """`rank_at` is by default the first visit of the best policy. `settings` are as in `FatigueAnalysis`."""
         if has_process(model):
             raise InputError("policies need cracks with random variables. For a Gamma process, use [maintenance].")
         self._arguments = costs, techniques, repair, Settings(**settings)
@@ -121,12 +147,11 @@ class RiskAnalysis:
             raise InputError(f"this bridge has room for {most:,} samples. Lower samples, or plan for fewer members.")
         self._model, self._policies, self._search = model, policies, search
         self._rank_at, self._samples, self._progress = rank_at, samples, progress
-        self._result: RiskResult | None = None
 
     def run(self) -> None:
         """Simulate. Each of the result's warnings is also issued as a `FatigueWarning`."""
         settings = self._arguments[-1]
-        terms = Terms(prepared(self._model, settings, self._progress), *self._arguments)
+        terms = Terms(self._model.prepared(settings.seed, self._progress), *self._arguments)
         chance, reason = doubt(terms.model)
         if chance < INCREDIBLE:
             raise AnalysisError(reason)
@@ -162,12 +187,6 @@ class RiskAnalysis:
             ranking=ranking,
             warnings=tuple(notes),
         )
-
-    def getResult(self) -> RiskResult:
-        """The result of `run`."""
-        if self._result is None:
-            raise AnalysisError("there is no result yet. Call run() first.")
-        return self._result
 
     def _report(self, label: str, done: float) -> None:
         if self._progress is not None:

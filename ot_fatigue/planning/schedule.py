@@ -5,11 +5,13 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal, Unpack
 
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.algorithm import Algorithm
+from ot_fatigue.core.display import cautions, small_print, table
 from ot_fatigue.core.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
 from ot_fatigue.core.numbers import Array, finite
@@ -17,12 +19,12 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.evidence.events import NoDetection
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.planning.finds import Chance, find_chances, inspected
-from ot_fatigue.planning.history import prepared, today
+from ot_fatigue.planning.history import today
 from ot_fatigue.planning.policy import MOST_VISITS
 from ot_fatigue.reliability.curve import Curve
 from ot_fatigue.reliability.estimate import FURTHEST
 from ot_fatigue.reliability.model import FatigueModel
-from ot_fatigue.reliability.settings import Settings
+from ot_fatigue.reliability.settings import Options, Settings
 from ot_fatigue.reliability.solve import SAMPLING, solve
 
 SURE = 0.95
@@ -62,6 +64,16 @@ class ScheduleResult:
     """Before, between and after the visits: times, each with the governing index. Those too safe are left out."""
     warnings: tuple[str, ...]
 
+    def _repr_html_(self) -> str:
+        rows = ([visit.time, visit.governing or "the system", visit.find_probability] for visit in self.visits)
+        caption = f"Inspections from {self.start:.4g} to {self.horizon:g} years, if each finds nothing"
+        held = f"The {self.criterion} index stays at or above {self.target_beta:g} up to the horizon."
+        return (
+            table(caption, ["Age (years)", "Due for", "Chance of a find"], rows)
+            + small_print([held] if self.lost_at is None and self.overdue_since is None else [])
+            + cautions(self.warnings)
+        )
+
     def getInspectionTimes(self) -> list[float]:
         """The bridge's age at each visit."""
         return [visit.time for visit in self.visits]
@@ -94,7 +106,7 @@ class _Tooth:
     governing: str | None
 
 
-class InspectionSchedule:
+class InspectionSchedule(Algorithm[ScheduleResult]):
     """Puts each visit where the index falls to the target, given the history and no find at the visits before."""
 
     def __init__(
@@ -106,11 +118,11 @@ class InspectionSchedule:
         each_member: bool = False,
         min_interval: float = 1.0,
         progress: Progress | None = None,
-        **settings: Any,
+        **settings: Unpack[Options],
     ) -> None:
         """`members` are inspected at each visit. The target is the system's or, with `each_member`, each of theirs.
 
-        `settings` are `horizon`, `target_beta`, `criterion`, `method`, `seed` and `precision`, as in `Settings`.
+        `settings` are as in `FatigueAnalysis`.
         """
         self._settings = Settings(**settings)
         self._model, self._start = model, today(model, self._settings)
@@ -127,11 +139,10 @@ class InspectionSchedule:
         self._gap, self._progress = min_interval, progress
         self._notes: dict[str, None] = {}
         self._method = self._settings.method
-        self._result: ScheduleResult | None = None
 
     def run(self) -> None:
         """Plan. A target that is lost is part of the result, and also a `FatigueWarning`."""
-        settings, history = self._settings, prepared(self._model, self._settings, self._progress)
+        settings, history = self._settings, self._model.prepared(self._settings.seed, self._progress)
         visits: list[NoDetection] = []
         governing: list[str | None] = []
         teeth: list[tuple[tuple[float, float], ...]] = []
@@ -186,12 +197,6 @@ class InspectionSchedule:
             teeth=tuple(teeth),
             warnings=notes,
         )
-
-    def getResult(self) -> ScheduleResult:
-        """The result of `run`."""
-        if self._result is None:
-            raise AnalysisError("there is no result yet. Call run() first.")
-        return self._result
 
     def _tooth(self, model: FatigueModel, now: float, visited: bool) -> _Tooth:
         end, target = self._settings.end, self._settings.target_beta

@@ -6,18 +6,19 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 from importlib.metadata import version
-from typing import Any
+from typing import Unpack
 
-from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
+from ot_fatigue.core.algorithm import Algorithm
+from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.executor import checked, one_thread, run_all
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.result import FatigueResult
-from ot_fatigue.reliability.settings import Settings
+from ot_fatigue.reliability.settings import Options, Settings
 from ot_fatigue.reliability.solve import SAMPLING, solve
 
 
-class FatigueAnalysis:
+class FatigueAnalysis(Algorithm[FatigueResult]):
     """Solves one model, or several scenarios of one bridge."""
 
     def __init__(
@@ -27,9 +28,13 @@ class FatigueAnalysis:
         *,
         executor: Executor | None = None,
         progress: Progress | None = None,
-        **settings: Any,
+        **settings: Unpack[Options],
     ) -> None:
-        """`settings` are `horizon`, `target_beta`, `criterion`, `method`, `seed` and `precision`, as in `Settings`."""
+        """`times` are ages in years, by default evenly up to the horizon.
+
+        `settings` are those of a study's [analysis]: `horizon`, `target_beta`, `criterion`, `method`, `seed` and
+        `precision`.
+        """
         self._models = [model] if isinstance(model, FatigueModel) else list(model)
         if not self._models or not all(isinstance(model, FatigueModel) for model in self._models):
             raise InputError("an analysis needs a FatigueModel, or a list of them.")
@@ -37,12 +42,14 @@ class FatigueAnalysis:
             raise InputError("two models have the same name. Give each scenario a `name` of its own.")
         self._settings = Settings(times=times, **settings)
         self._executor, self._progress = checked(executor), progress
-        self._result: FatigueResult | None = None
 
     def run(self) -> None:
         """Solve. Each of the result's warnings is also issued as a `FatigueWarning`."""
         settings = self._settings
-        models = [self._prepared(model) for model in self._models]
+        sampled = settings.method in (None, *SAMPLING)
+        models = [
+            each.prepared(settings.seed, self._progress, self._executor, sampled=sampled) for each in self._models
+        ]
         if self._executor is None or len(models) == 1:
             with one_thread():
                 solved = [solve(model, settings, self._progress) for model in models]
@@ -55,16 +62,3 @@ class FatigueAnalysis:
         stated = {key: value for key, value in dataclasses.asdict(settings).items() if key != "method"}
         versions = {name: version(name) for name in ("ot-fatigue", "openturns", "numpy", "scipy")}
         self._result = FatigueResult(**stated, age=self._models[0].age, versions=versions, scenarios=scenarios)
-
-    def _prepared(self, model: FatigueModel) -> FatigueModel:
-        if model.response is None:
-            return model
-        sampled = self._settings.method in (None, *SAMPLING)
-        response = model.response.prepared(sampled, self._settings.seed, self._executor, self._progress)
-        return dataclasses.replace(model, response=response)
-
-    def getResult(self) -> FatigueResult:
-        """The result of `run`."""
-        if self._result is None:
-            raise AnalysisError("there is no result yet. Call run() first.")
-        return self._result

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.numbers import Array, bridge_age, positive
 from ot_fatigue.damage.cycles import counted_range
@@ -18,7 +19,7 @@ from ot_fatigue.reliability.model import FatigueModel
 
 
 @dataclass(frozen=True)
-class Assessment:
+class Assessment(Described):
     """One member on its design curve, with every factor on its loads at the mean. An endless life is infinite."""
 
     design_A: float

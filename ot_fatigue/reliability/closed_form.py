@@ -9,8 +9,8 @@ from ot_fatigue.core.errors import AnalysisError, InputError
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.damage.gamma_process import Process
 from ot_fatigue.evidence.events import Measured
-from ot_fatigue.reliability.estimate import Estimate, annual_index, index_of, within_reach
-from ot_fatigue.reliability.lives import find_lives
+from ot_fatigue.reliability.estimate import CHECKED, Estimate, annual_index, index_of, within_reach
+from ot_fatigue.reliability.lives import lives_from, system_end
 from ot_fatigue.reliability.lognormal import is_multiplicative, lognormal
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.plausibility import DOUBTFUL, INCREDIBLE
@@ -18,8 +18,6 @@ from ot_fatigue.reliability.process import ObservedProcess
 from ot_fatigue.reliability.settings import Settings
 
 FEWEST_CELLS, MOST_CELLS = 1000, 64_000
-CHECKED = 6.2
-"""Indices within this of zero must meet the precision."""
 
 
 def has_process(model: FatigueModel) -> bool:
@@ -40,7 +38,7 @@ def closed_form(model: FatigueModel, settings: Settings, report: Callable[[float
         return Estimate.failed(curves, len(ages), str(error))
     beta, before = (np.array(bridge.indices(times)).T for times in (ages, [age - 1 for age in ages]))
     estimate = Estimate(within_reach(beta), within_reach(annual_index(beta, before)), lives, error_estimate=errors)
-    estimate.involvement = bridge.involvement(float(lives[-1]) if np.isfinite(lives[-1]) else settings.end)
+    estimate.involvement = bridge.involvement(system_end(lives, settings))
     estimate.warnings += [warning for cracks in bridge.details for crack in cracks for warning in crack.warnings]
     if (surprise := min(crack.surprise for cracks in bridge.details for crack in cracks)) < DOUBTFUL:
         reason = (
@@ -85,15 +83,6 @@ class _Bridge:
         """Every curve's cumulative index at each time."""
         return [index_of(-np.expm1(log), np.exp(log)) for log in map(self._log_survival, times)]
 
-    def lives(self, model: FatigueModel, settings: Settings) -> Array:
-        def criterion(times: list[float]) -> list[Array]:
-            beta = np.array(self.indices(times))
-            if settings.annual:
-                beta = annual_index(beta, np.array(self.indices([time - 1 for time in times])))
-            return list(within_reach(beta))
-
-        return find_lives(criterion, model, settings)
-
     def involvement(self, time: float) -> Array | None:
         if self._structure.redundant:
             return None
@@ -110,7 +99,7 @@ def _settled(
 ) -> tuple[_Bridge, Array, Array | None]:
     """The bridge on a lattice that is fine enough, its lives, and the last change in each index."""
     bridge = _Bridge(model, cells := _fewest_cells(model))
-    lives = bridge.lives(model, settings)
+    lives = lives_from(bridge.indices, model, settings)
     if not any(crack.sightings for crack in model.cracks):
         return bridge, lives, None
     watched = [*settings.ages.tolist(), *np.unique(lives[np.isfinite(lives)]).tolist()]
@@ -119,7 +108,7 @@ def _settled(
         coarse, bridge = bridge, _Bridge(model, cells)
         before, after = (np.clip(each.indices(watched), -CHECKED, CHECKED).T for each in (coarse, bridge))
         if (change := np.abs(after - before)).max() < settings.precision / 4:
-            return bridge, bridge.lives(model, settings), change[:, : len(settings.ages)]
+            return bridge, lives_from(bridge.indices, model, settings), change[:, : len(settings.ages)]
     raise AnalysisError(f"no lattice of crack sizes settles to a precision of {settings.precision:g}.")
 
 

@@ -9,6 +9,8 @@ from ot_fatigue.core.numbers import Array
 
 FURTHEST = 7.5
 """No index is given beyond this, either way: it is too safe to resolve, or certain."""
+CHECKED = 6.2
+"""On a grid, indices within this of zero must meet the precision."""
 
 
 @dataclass

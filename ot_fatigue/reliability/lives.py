@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from ot_fatigue.core.numbers import Array
+from ot_fatigue.reliability.estimate import annual_index, within_reach
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
+
+IndexAtTimes: TypeAlias = Callable[[list[float]], Sequence[Array]]
+"""Gives every curve's index at each of some times."""
 
 TOLERANCE = 0.002
 """In beta: how far a parabola and a straight line through the nearest times may differ at a life."""
@@ -17,11 +22,8 @@ NEAR = 0.3
 """A dip that comes this near to the target is looked into, in case it crosses between two times."""
 
 
-def find_lives(indices: Callable[[list[float]], Sequence[Array]], model: FatigueModel, settings: Settings) -> Array:
-    """When each curve first falls to the target. `indices` gives every curve's index at each of some times.
-
-    The curves share the times that are added to find their lives.
-    """
+def find_lives(indices: IndexAtTimes, model: FatigueModel, settings: Settings) -> Array:
+    """When each curve first falls to the target. The curves share the times that are added to find their lives."""
     wanted = {*settings.ages.tolist(), settings.end}
     if settings.annual:
         wanted |= {*np.linspace(0, settings.end, SCAN + 1)[1:].tolist()}
@@ -48,6 +50,24 @@ def find_lives(indices: Callable[[list[float]], Sequence[Array]], model: Fatigue
             break
         wanted = {sorted(group)[len(group) // 2] for group in guesses.values()}
     return lives
+
+
+def criterion_from(cumulative: IndexAtTimes, times: list[float], settings: Settings) -> list[Array]:
+    """The index that ends a life, from the cumulative one."""
+    if not settings.annual:
+        return list(cumulative(times))
+    beta, before = np.split(np.array(cumulative([*times, *(time - 1 for time in times)])), 2)
+    return list(annual_index(beta, before))
+
+
+def lives_from(cumulative: IndexAtTimes, model: FatigueModel, settings: Settings) -> Array:
+    """`find_lives` for a method that gives the cumulative index alone."""
+    return find_lives(lambda times: [*map(within_reach, criterion_from(cumulative, times, settings))], model, settings)
+
+
+def system_end(lives: Array, settings: Settings) -> float:
+    """The system's life, or else the horizon: the time at which members' shares are taken."""
+    return float(lives[-1]) if np.isfinite(lives[-1]) else settings.end
 
 
 def _turning_times(model: FatigueModel) -> set[float]:

@@ -14,7 +14,7 @@ from ot_fatigue.damage.protocol import Multiplicative
 from ot_fatigue.reliability.design.multinormal import union
 from ot_fatigue.reliability.detail import Crack
 from ot_fatigue.reliability.estimate import Estimate, index_of, within_reach
-from ot_fatigue.reliability.lives import find_lives
+from ot_fatigue.reliability.lives import find_lives, system_end
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
 
@@ -52,7 +52,7 @@ def lognormal(model: FatigueModel, settings: Settings, report: Callable[[float],
     report(0.5)
     lives = find_lives(lambda times: [indices(time)[int(settings.annual)] for time in times], model, settings)
     estimate = Estimate(beta, annual, lives)
-    last = indices(float(lives[-1]) if np.isfinite(lives[-1]) else settings.end)
+    last = indices(system_end(lives, settings))
     estimate.involvement = ndtr(-last[0, : len(structure.members)]) * structure.in_system
     return estimate
 

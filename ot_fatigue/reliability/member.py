@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Protocol
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.numbers import Array, whole
 from ot_fatigue.core.progress import Progress
@@ -21,7 +22,7 @@ BEYOND_STEEL = 2000.0
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
+class Member(Described):
     """A fatigue-prone detail, or a number of like ones."""
 
     name: str

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -12,6 +13,7 @@ import openturns as ot
 from ot_fatigue.core.declarations import Declarations
 from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.core.numbers import Array, bridge_age
+from ot_fatigue.core.progress import Progress
 from ot_fatigue.core.space import Space
 from ot_fatigue.core.variables import Dependence, Distribution, Quantity, check_positive
 from ot_fatigue.damage.protocol import DamageModel
@@ -19,6 +21,7 @@ from ot_fatigue.evidence.events import Detection, Event, Measured, Observation, 
 from ot_fatigue.reliability.detail import Crack, Detail, Sighting
 from ot_fatigue.reliability.limit_states import LimitStates
 from ot_fatigue.reliability.member import Member, StressResponse
+from ot_fatigue.reliability.notebook import model_tables
 from ot_fatigue.reliability.structure import Structure
 from ot_fatigue.reliability.timeline import Renewals, Timeline
 
@@ -67,6 +70,12 @@ class FatigueModel:
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         return partial(FatigueModel, **fields), ()
 
+    def __repr__(self) -> str:
+        return f"<FatigueModel {self.name!r}: {len(self.members)} members, {len(self.events)} events>"
+
+    def _repr_html_(self) -> str:
+        return model_tables(self)
+
     def getDistribution(self) -> Distribution:
         """The joint distribution of every variable, with their names."""
         return self._limit_states.distribution
@@ -107,6 +116,20 @@ class FatigueModel:
     def getMeasurementFunction(self, member: str, event: int) -> ot.Function:
         """True size less reading less sizing error at the event of this number. The observation is zero (Eq. 13)."""
         return self._limit_states.measurement(*self._sighting(member, event, Measured, "measured"))
+
+    def drawAssessmentDiagram(self, member: str) -> ot.Graph:
+        """The failure assessment diagram, with the path of a member's first crack at the variables' medians."""
+        from ot_fatigue.reliability.diagram import draw_assessment_diagram
+
+        return draw_assessment_diagram(self, member)
+
+    def prepared(
+        self, seed: int, progress: Progress | None, executor: Executor | None = None, *, sampled: bool = True
+    ) -> "FatigueModel":
+        """With an uncertain structural model made ready for the executor's workers and, if `sampled`, cheap."""
+        if self.response is None:
+            return self
+        return dataclasses.replace(self, response=self.response.prepared(sampled, seed, executor, progress))
 
     @cached_property
     def structure(self) -> Structure:

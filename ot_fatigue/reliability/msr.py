@@ -23,7 +23,7 @@ from ot_fatigue.reliability.design.search import DesignPoint, nearest
 from ot_fatigue.reliability.detail import Crack
 from ot_fatigue.reliability.estimate import Estimate, annual_index, index_of, within_reach
 from ot_fatigue.reliability.form import caveats, check_smooth_series
-from ot_fatigue.reliability.lives import find_lives
+from ot_fatigue.reliability.lives import lives_from, system_end
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
 
@@ -102,9 +102,8 @@ def msr(model: FatigueModel, settings: Settings, report: Callable[[float], None]
         for done, time in enumerate(ages):
             report(done / (len(ages) + 5))
             system.annual(time)
-        criterion = system.annual if settings.annual else system.indices
-        lives = find_lives(lambda times: [within_reach(criterion(time)) for time in times], model, settings)
-        at_life = system.indices(float(lives[-1]) if np.isfinite(lives[-1]) else settings.end)
+        lives = lives_from(lambda times: [*map(system.indices, times)], model, settings)
+        at_life = system.indices(system_end(lives, settings))
     except AnalysisError as error:
         return Estimate.failed(len(structure.unions), len(ages), str(error))
     beta, annual = (within_reach(np.array([f(time) for time in ages]).T) for f in (system.indices, system.annual))

@@ -9,7 +9,9 @@ from typing import Any, TypeAlias
 from ot_fatigue.core.errors import AnalysisError, InputError, unknown
 from ot_fatigue.reliability.curve import Curve, Numbers, ScenarioResult
 from ot_fatigue.reliability.frame import data_frame
+from ot_fatigue.reliability.notebook import result_tables
 from ot_fatigue.reliability.settings import CRITERIA
+from ot_fatigue.reliability.wording import life_text
 
 Names: TypeAlias = str | Sequence[str] | None
 
@@ -38,6 +40,13 @@ class FatigueResult:
     def failed(self) -> bool:
         """Whether the method failed anywhere."""
         return any(scenario.failed for scenario in self.scenarios.values())
+
+    def __repr__(self) -> str:
+        lives = (f"{name!r}: {life_text(each.system, self.horizon)}" for name, each in self.scenarios.items())
+        return f"<FatigueResult: the bridge's life in years is {', '.join(lives)}>"
+
+    def _repr_html_(self) -> str:
+        return result_tables(self)
 
     def getScenario(self, scenario: str | None = None) -> ScenarioResult:
         """The scenario of this name, which may be left out where there is only one."""

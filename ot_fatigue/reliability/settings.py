@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
+from typing import TypedDict, cast
 
 import numpy as np
 
@@ -13,6 +13,17 @@ METHODS = ("importance_sampling", "form", "sorm", "monte_carlo", "subset", "inte
 CRITERIA = ("cumulative", "annual")
 MOST_TIMES = 1000
 DEFAULT_TIMES = 20
+
+
+class Options(TypedDict, total=False):
+    """The fields of `Settings` that every analysis takes as keywords."""
+
+    horizon: float | None
+    target_beta: float
+    criterion: str
+    method: str | None
+    seed: int
+    precision: float
 
 
 @dataclass(frozen=True, kw_only=True)

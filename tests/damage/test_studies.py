@@ -17,7 +17,6 @@ from ot_fatigue.damage.growth import CrackGrowth
 from ot_fatigue.damage.initiation import Initiation
 from ot_fatigue.damage.miner import MinerRule
 from ot_fatigue.damage.surface import SurfaceCrack
-from ot_fatigue.reliability.diagram import draw_assessment_diagram
 from tests.reference.compare import result_faults
 
 ROOT = Path(__file__).parents[2]
@@ -219,7 +218,7 @@ def test_the_stiffener_s_inspection_lengthens_its_life_and_its_crack_ends_on_the
     result = read.run(["prior", "nothing found"], precision=0.03)
     assert result.getFatigueLife(scenario="prior") < 10 < result.getFatigueLife(scenario="nothing found")
     envelope, _, _, end = (
-        np.array(each.getData()) for each in draw_assessment_diagram(read.model(), "stiffener").getDrawables()
+        np.array(each.getData()) for each in read.model().drawAssessmentDiagram("stiffener").getDrawables()
     )
     assert end[0, 1] == pytest.approx(np.interp(end[0, 0], *envelope[:-1].T), abs=1e-3)
     assert command("diagram", path, "--member", "stiffener", "--plot", tmp_path / "fad.png").exit_code == 0

@@ -46,14 +46,14 @@ def optimised(**options):
 def test_eq_14_and_15_give_the_recomputed_strategies():
     result = optimised(search=False)
     assert result.model.life == pytest.approx(53.43, abs=0.005)
-    assert [value.life for value in result.stated[:2]] == pytest.approx([65.51, 75.10], abs=0.005)
+    assert [value.expected_life for value in result.stated[:2]] == pytest.approx([65.51, 75.10], abs=0.005)
     assert [value.repair_cost for value in result.stated[:2]] == pytest.approx([8743, 38439], abs=0.5)
 
 
 def test_b1_and_b2_last_85_years_if_both_repairs_happen():
     certain = MaintenanceModel(STUDY.model(), otf.Technique(detectable_size=0.01), STUDY.document.costs)
     plans = [table.build(None) for table in STUDY.document.maintenance.plans[2:]]
-    assert [certain.evaluate(plan).life for plan in plans] == pytest.approx([85.1, 85.3], abs=0.05)
+    assert [certain.evaluate(plan).expected_life for plan in plans] == pytest.approx([85.1, 85.3], abs=0.05)
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 6])
@@ -61,13 +61,13 @@ def test_any_number_of_interventions_sums_over_found_and_missed(count):
     random, model = np.random.default_rng(count), optimised(search=False).model
     times, coefficients = 30 + np.cumsum(random.uniform(1, 14, count)), random.uniform(0.1, 0.9, count)
     value = model.evaluate(MaintenancePlan(times, coefficients))
-    assert (value.life, value.cost) == pytest.approx(by_hand(times, coefficients), rel=1e-6)
+    assert (value.expected_life, value.cost) == pytest.approx(by_hand(times, coefficients), rel=1e-6)
 
 
 @pytest.mark.parametrize(("count", "points"), [(1, 500), (2, 28)])
 def test_the_front_is_within_one_percent_of_a_grid_and_nothing_in_it_is_dominated(count, points):
     front = optimised(interventions=count).front
-    lives, costs = np.array([(value.life, value.cost) for value in front]).T
+    lives, costs = np.array([(value.expected_life, value.cost) for value in front]).T
     assert (np.diff(lives) > 0).all()
     assert (np.diff(costs) > 0).all()
     assert all(np.diff([0, *value.plan.times]).min() >= 1 - 1e-9 for value in front)

@@ -13,7 +13,6 @@ from scipy.special import expit, ndtr
 
 import ot_fatigue as otf
 from ot_fatigue.damage.gamma_process import GammaProcess
-from ot_fatigue.evidence.presets import preset_pod
 from ot_fatigue.files.results import result_json
 from ot_fatigue.loading.history import Loading
 from ot_fatigue.planning.schedule import InspectionSchedule
@@ -21,7 +20,7 @@ from ot_fatigue.planning.schedule import InspectionSchedule
 REFERENCE = Path(__file__).parents[1] / "reference"
 RIB = GammaProcess(2.54, 3.6e-13, 0.1, 15.0, otf.ConstantGeometry(1.0), rate=1.0)
 SPECTRUM = otf.Spectrum([30.0], [1.1e7])
-PROBE = otf.Technique(pod=preset_pod("liquid_penetrant"), sizing_error=ot.Normal(0.0, 0.3))
+PROBE = otf.Technique(pod=otf.LogLogisticPod.named("liquid_penetrant"), sizing_error=ot.Normal(0.0, 0.3))
 
 
 def mean(time, size=0.1):
@@ -136,7 +135,11 @@ def test_no_other_method_ignores_the_process(method):
         (lambda: solved(rib(events=[otf.Repair(9, "all", ot.Uniform(1, 2))]), [50]), "initial_size.* is random"),
         (
             lambda: solved(
-                rib("ab", events=[otf.NoDetection(9, "all", otf.Technique(pod=preset_pod("ultrasonic", 0.5)))]), [50]
+                rib(
+                    "ab",
+                    events=[otf.NoDetection(9, "all", otf.Technique(pod=otf.LogLogisticPod.named("ultrasonic", 0.5)))],
+                ),
+                [50],
             ),
             "correlated between inspections",
         ),

@@ -124,3 +124,9 @@ def test_a_fault_in_a_users_function_is_raised_and_not_taken_for_a_failed_search
 def test_a_model_that_cannot_be_is_refused(build, words):
     with pytest.raises(otf.InputError, match=words):
         build()
+
+
+def test_a_repair_that_leaves_a_critical_crack_is_refused():
+    with pytest.raises(otf.InputError, match="leaves a crack of 30 mm, at or above the critical size, 25 mm"):
+        otf.FatigueModel([member()], law(), events=[otf.Repair(20, "all", 30.0)])
+    assert otf.FatigueModel([member()], law(), events=[otf.Repair(20, "all", 30.0, {"critical_size": 40.0})]).events

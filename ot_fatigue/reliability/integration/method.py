@@ -9,11 +9,11 @@ from scipy.special import ndtr
 
 from ot_fatigue.core.errors import AnalysisError
 from ot_fatigue.core.numbers import Array
-from ot_fatigue.reliability.estimate import Estimate, annual_index, within_reach
+from ot_fatigue.reliability.estimate import CHECKED, Estimate, annual_index, within_reach
 from ot_fatigue.reliability.integration.grid import IMPOSSIBLE, Grid
 from ot_fatigue.reliability.integration.pieces import OutOfReach, Pieces
 from ot_fatigue.reliability.integration.rates import sharpest_reading
-from ot_fatigue.reliability.lives import find_lives
+from ot_fatigue.reliability.lives import criterion_from, lives_from, system_end
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
 
@@ -23,8 +23,6 @@ REFINEMENT = 1.35
 MOST_REFINEMENTS = 7
 NEGLIGIBLE = 1e-15
 """Nodes with less of the posterior are dropped, which changes no probability by more."""
-CHECKED = 6.2
-"""Indices within this of zero must meet the precision. Others are given only if they do."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ def integration(model: FatigueModel, settings: Settings, report: Callable[[float
     beta, before = (np.array(grid.indices(times)).T for times in (ages, [age - 1 for age in ages]))
     beta = np.where((np.abs(beta) > CHECKED) & (errors > settings.precision), np.copysign(np.inf, beta), beta)
     estimate = Estimate(within_reach(beta), within_reach(annual_index(beta, before)), lives, error_estimate=errors)
-    at_life = grid.indices([float(lives[-1]) if np.isfinite(lives[-1]) else settings.end])[0]
+    at_life = grid.indices([system_end(lives, settings)])[0]
     estimate.involvement = ndtr(-at_life[: len(structure.members)]) * structure.in_system
     if any(crack.sightings for crack in model.cracks):
         estimate.moments = grid.moments()
@@ -93,22 +91,13 @@ class _Refinement:
                 return grid
         raise OutOfReach("no grid resolves the posterior of its factors")
 
-    def _criterion(self, grid: Grid, times: list[float]) -> list[Array]:
-        if not self._settings.annual:
-            return grid.indices(times)
-        beta, before = np.split(np.array(grid.indices([*times, *(time - 1 for time in times)])), 2)
-        return list(annual_index(beta, before))
-
     def _lives(self, grid: Grid) -> Array:
-        return find_lives(
-            lambda times: [within_reach(beta) for beta in self._criterion(grid, times)],
-            self._pieces.model,
-            self._settings,
-        )
+        return lives_from(grid.indices, self._pieces.model, self._settings)
 
     def _watch(self, grid: Grid, lives: list[float]) -> Array:
         """The indices whose change is the error: those asked for, then the criterion's at some lives."""
-        indices = grid.indices(self._settings.ages.tolist()) + (self._criterion(grid, lives) if lives else [])
+        indices = grid.indices(self._settings.ages.tolist())
+        indices += criterion_from(grid.indices, lives, self._settings) if lives else []
         return np.clip(np.array(indices).T, -8.0, 12.0)
 
     def run(self) -> tuple[Grid, Array, Array]:

@@ -20,9 +20,7 @@ _STEP = 1e-5
 _CHORD = 5e-3
 """The step for a size that is integrated numerically. A finer one meets its ripples, and gives wild weights."""
 _REACH = 9.0
-"""Initial sizes further out than this score are dropped: the prior has under 1e-18 of its mass there."""
-_REACH = 9.0
-"""In standard deviations: how far a search looks for the variable that gives a size."""
+"""The score out to which the variable that gives a size is sought. The prior has under 1e-18 of its mass beyond."""
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from ot_fatigue.reliability.settings import Settings
 
 TRIAL = 6000
 DEFENSIVE_SHARES = (0.08, 0.03, 0.02)
-"""The least shares of the components on the mode: fitted, wide, and as wide as the prior."""
+"""The least shares of the components of `on_mode`."""
 
 
 def importance_sampling(model: FatigueModel, settings: Settings, report: Callable[[float], None]) -> Estimate:
@@ -34,13 +34,7 @@ def importance_sampling(model: FatigueModel, settings: Settings, report: Callabl
         report(0.3 * len(ladders) / len(ways))
         ladders[cracks] = Ladder(failures, cracks, settings)
 
-    if (mode := failures.mode) is None:
-        chart = Chart(posterior, [], np.zeros(model.space.dimension))
-        components = [Component.plain(np.zeros(len(posterior.sampled)))] * len(DEFENSIVE_SHARES)
-    else:
-        chart = Chart(posterior, failures.evidence.readings, mode.design.point)
-        components = [Component.around(mode, chart), Component.around(mode, chart, widening=3.0)]
-        components.append(Component.plain(mode.mean[posterior.sampled]))
+    chart, components = on_mode(posterior, failures)
     components += [Component.around(rung, chart) for ladder in ladders.values() for rung in ladder.rungs]
 
     sample = WeightedSample(posterior, settings)
@@ -51,6 +45,16 @@ def importance_sampling(model: FatigueModel, settings: Settings, report: Callabl
         steering = _Steering(Mixture(components, chart), len(components), sample)
         reading = sample.fill(steering.extend, safe_until(model, ladders), most, lambda done: report(0.3 + 0.7 * done))
     return sample.estimate(reading)
+
+
+def on_mode(posterior: Posterior, failures: Failures) -> tuple[Chart, list[Component]]:
+    """The chart, and three components on the posterior's mode: fitted, wide, and as wide as the prior."""
+    if (mode := failures.mode) is None:
+        prior = Component.plain(np.zeros(len(posterior.sampled)))
+        return Chart(posterior, [], np.zeros(posterior.space.dimension)), [prior] * 3
+    chart = Chart(posterior, failures.evidence.readings, mode.design.point)
+    fitted, wide = Component.around(mode, chart), Component.around(mode, chart, widening=3.0)
+    return chart, [fitted, wide, Component.plain(mode.mean[posterior.sampled])]
 
 
 def recentred(components: list[Component], chart: Chart, posterior: Posterior) -> list[Component]:
