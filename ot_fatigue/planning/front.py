@@ -30,6 +30,7 @@ class MaintenanceResult:
     model: MaintenanceModel
     front: tuple[PlanValue, ...]
     stated: tuple[PlanValue, ...]
+    seed: int
     warnings: tuple[str, ...] = ()
 
     def _repr_html_(self) -> str:
@@ -115,7 +116,7 @@ class MaintenanceOptimisation(Algorithm[MaintenanceResult]):
                 f"to {worst:.2g}. The paper's objectives do not keep a target reliability: `schedule` does."
             )
             warnings.warn(notes[0], FatigueWarning, stacklevel=2)
-        self._result = MaintenanceResult(self._model, front, tuple(stated), tuple(notes))
+        self._result = MaintenanceResult(self._model, front, tuple(stated), self._seed, tuple(notes))
 
     def _front(self, search: MaintenanceSearch) -> tuple[PlanValue, ...]:
         model, count, gap = self._model, search.interventions, search.min_interval

@@ -55,7 +55,10 @@ class MemberValue:
 class RiskResult:
     """Every value comes from one sample, which the search never saw."""
 
+    scenario: str
+    seed: int
     start: float
+    """The age at which the history ends, and to which costs are discounted."""
     horizon: float
     target_beta: float
     criterion: str
@@ -175,6 +178,8 @@ class RiskAnalysis(Algorithm[RiskResult]):
         for note in notes:
             warnings.warn(note, FatigueWarning, stacklevel=2)
         self._result = RiskResult(
+            scenario=self._model.name,
+            seed=settings.seed,
             start=terms.start,
             horizon=settings.end,
             target_beta=settings.target_beta,

@@ -49,7 +49,14 @@ class Visit:
 class ScheduleResult:
     """It holds only until something is found: then add the finding to the scenario, and plan again."""
 
+    scenario: str
+    technique: Technique
+    members: Sequence[str] | Literal["all"]
+    """Those inspected at each visit."""
+    min_interval: float
+    seed: int
     start: float
+    """The age at which the history ends and the plan begins."""
     horizon: float
     target_beta: float
     criterion: str
@@ -182,6 +189,11 @@ class InspectionSchedule(Algorithm[ScheduleResult]):
         for note in notes:
             warnings.warn(note, FatigueWarning, stacklevel=2)
         self._result = ScheduleResult(
+            scenario=self._model.name,
+            technique=self._visit.technique,
+            members=self._visit.members,
+            min_interval=self._gap,
+            seed=settings.seed,
             start=self._start,
             horizon=settings.end,
             target_beta=settings.target_beta,
