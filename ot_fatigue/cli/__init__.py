@@ -8,12 +8,22 @@ from typing import Annotated
 
 import typer
 
-from ot_fatigue.cli import calibrate, monitoring, planning
+from ot_fatigue.cli.assess import assess
+from ot_fatigue.cli.calibrate import calibrate
 from ot_fatigue.cli.check import check
+from ot_fatigue.cli.count import count
+from ot_fatigue.cli.diagram import diagram
 from ot_fatigue.cli.example import example
+from ot_fatigue.cli.fit import fit
+from ot_fatigue.cli.identify import identify
+from ot_fatigue.cli.model_factor import model_factor
+from ot_fatigue.cli.optimise import optimise
 from ot_fatigue.cli.run import run
+from ot_fatigue.cli.schedule import schedule
+from ot_fatigue.cli.schema import schema
 from ot_fatigue.cli.spectra import spectra
 from ot_fatigue.cli.sweep import sweep
+from ot_fatigue.cli.update_model import update_model
 
 app = typer.Typer(
     add_completion=False,
@@ -23,10 +33,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit status: 0 done, 1 no trustworthy answer, 2 input refused.",
 )
-for command in (run, check, spectra, sweep, example):
+for command in (
+    *(example, check, run, schedule, optimise, spectra, sweep, assess, calibrate, diagram),
+    *(count, model_factor, identify, update_model, schema),
+):
     app.command()(command)
-for family in (monitoring, calibrate, planning):
-    family.register(app)
+app.add_typer(fit, name="fit")
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,9 +1,11 @@
 """`ot-fatigue check`."""
 
-from ot_fatigue.cli.options import Json, StudyPath
+from ot_fatigue.cli.options import (
+    Json,
+    StudyPath,
+)
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
-from ot_fatigue.files.output import json_bytes
 
 
 def check(path: StudyPath, json: Json = None) -> None:
@@ -16,7 +18,7 @@ def check(path: StudyPath, json: Json = None) -> None:
         from ot_fatigue.reports.contents import contents, contents_data
 
         study = read_study(path)
-        outputs = Outputs(terminal, [path, study.script], json=json)
+        outputs = Outputs(terminal, study.inputs, json=json)
         study.check()
-        outputs.write(json=lambda: json_bytes(contents_data(study)))
+        outputs.write(json=lambda: contents_data(study))
         terminal.show(*contents(study))

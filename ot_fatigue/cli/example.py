@@ -7,7 +7,7 @@ import typer
 
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.files.starters import starters, write_starter
-from ot_fatigue.reports.tables import line, table
+from ot_fatigue.reports.tables import Line, Table
 
 
 def example(
@@ -18,7 +18,7 @@ def example(
     """Write out a study to start from."""
     with command() as terminal:
         if listing:
-            terminal.show(table("Starter studies", ["Name", "What it shows"], starters().items(), labels=2))
+            terminal.show(Table("Starter studies", ["Name", "What it shows"], [*starters().items()], labels=2))
         else:
             path = write_starter(name, folder)
-            terminal.show(line(f'Wrote {path}. Solve it with: ot-fatigue run "{path}"'))
+            terminal.show(Line(f'Wrote {path}. Solve it with: ot-fatigue run "{path}"'))

@@ -1,15 +1,20 @@
 """`ot-fatigue spectra`."""
 
-from datetime import date
 from typing import Annotated
 
 import typer
 
-from ot_fatigue.cli.options import MOST_PLOTS, Jobs, Json, Plot, Scheduler, StudyPath
+from ot_fatigue.cli.options import (
+    MOST_PLOTS,
+    Jobs,
+    Json,
+    Plot,
+    Scheduler,
+    StudyPath,
+    age_of,
+)
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
-from ot_fatigue.core.errors import InputError
-from ot_fatigue.files.output import json_bytes
 
 
 def spectra(
@@ -29,14 +34,12 @@ def spectra(
     """
     with command() as terminal:
         from ot_fatigue.core.executor import open_executor
-        from ot_fatigue.files.schema.base import age_at
         from ot_fatigue.files.study import read_study
-        from ot_fatigue.reports.pictures import picture, picture_kind
         from ot_fatigue.reports.spectra import spectra_data, spectra_table
 
-        study, kind = read_study(path), picture_kind(plot)
-        outputs = Outputs(terminal, [path, study.script], json=json, plot=plot)
-        age = study.spectra_age if at is None else age_at("--at", _time(at), study.opened)
+        study = read_study(path)
+        outputs = Outputs(terminal, study.inputs, json=json, plot=plot)
+        age = study.spectra_age if at is None else age_of("--at", at, study.opened)
         study.check()
         with open_executor(jobs, scheduler) as executor:
             study.members(executor, terminal.progress)
@@ -49,14 +52,5 @@ def spectra(
             stressed = [name for name in worst if counted[name].moment(3)]
             return [draw_spectrum(counted[name], title=name) for name in stressed or worst]
 
-        outputs.write(json=lambda: json_bytes(spectra_data(counted, age)), plot=lambda: picture(graphs(), kind))
+        outputs.write(json=lambda: spectra_data(counted, age), plot=graphs)
         terminal.show(spectra_table(counted, age))
-
-
-def _time(text: str) -> float | date:
-    for parse in (float, date.fromisoformat):
-        try:
-            return parse(text)
-        except ValueError:
-            continue
-    raise InputError(f'--at must be an age in years, or a date such as 2020-06-30, not "{text}".')

@@ -9,15 +9,14 @@ from ot_fatigue.cli.options import Jobs, Json, Scheduler, StudyPath
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import InputError
-from ot_fatigue.files.output import json_bytes
 
 MOST_SPEEDS = 2000
 
 
 def sweep(
     path: StudyPath,
-    lowest: Annotated[float, typer.Option("--from", metavar="KM/H", help="The lowest speed.")] = 40.0,
-    highest: Annotated[float, typer.Option("--to", metavar="KM/H", help="The highest speed.")] = 300.0,
+    lowest: Annotated[float, typer.Option(metavar="KM/H", help="The lowest speed.")] = 40.0,
+    highest: Annotated[float, typer.Option(metavar="KM/H", help="The highest speed.")] = 300.0,
     step: Annotated[float, typer.Option(metavar="KM/H", help="A sharp resonance needs a small step.")] = 5.0,
     vehicle: Annotated[
         str | None,
@@ -40,16 +39,16 @@ def sweep(
 
         speeds = _speeds(lowest, highest, step)
         study = read_study(path)
-        outputs = Outputs(terminal, [path, study.script], json=json)
+        outputs = Outputs(terminal, study.inputs, json=json)
         with open_executor(jobs, scheduler) as executor:
             swept, m = sweep_study(study, speeds, vehicle, track, executor, terminal.progress)
-        outputs.write(json=lambda: json_bytes(sweep_data(swept, m)))
+        outputs.write(json=lambda: sweep_data(swept, m))
         terminal.show(*sweep_tables(swept, m))
 
 
 def _speeds(lowest: float, highest: float, step: float) -> list[float]:
     if not (0 < lowest <= highest < math.inf and 0 < step < math.inf):
-        raise InputError("--from, --to and --step must be above zero, with --to at least --from.")
+        raise InputError("--lowest, --highest and --step must be above zero, with --highest at least --lowest.")
     if (steps := (highest - lowest) / step) >= MOST_SPEEDS:
         raise InputError(f"the limit is {MOST_SPEEDS:,} speeds. Raise --step.")
     return [round(lowest + k * step, 9) for k in range(int(steps + 1e-9) + 1)]

@@ -10,13 +10,14 @@ from contextlib import contextmanager
 from typing import NoReturn
 
 import typer
-from rich.console import Console, RenderableType
+from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from ot_fatigue.cli.signals import heeding_stops
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
 from ot_fatigue.core.text import plain
+from ot_fatigue.reports.tables import Code, Part
 
 PIPED_WIDTH = 120
 
@@ -28,6 +29,8 @@ class Terminal:
         self.out, self.err = _console(stderr=False), _console(stderr=True)
         self.signal: int | None = None
         """The signal that asked the command to stop."""
+        self.doubts: list[str] = []
+        """The library's warnings so far."""
         self._said: set[str] = set()
         self._bar = Progress(
             TextColumn("{task.description}", markup=False),
@@ -51,13 +54,16 @@ class Terminal:
 
     def warn(self, message: object, *_: object, **__: object) -> None:
         """Show a warning, once. It takes the arguments of `warnings.showwarning`."""
+        if isinstance(message, FatigueWarning):
+            self.doubts.append(str(message))
         self._once("Warning: ", str(message), "bold yellow")
 
-    def show(self, *parts: RenderableType) -> None:
+    def show(self, *parts: Part) -> None:
         """Show the answer."""
         self.end_progress()
         for part in parts:
-            self.out.print(part)
+            # A line that is to be pasted must not be broken.
+            self.out.print(part, soft_wrap=isinstance(part, Code))
 
     def fail(self, message: str, status: int) -> NoReturn:
         """End the command."""

@@ -5,8 +5,8 @@ import dataclasses
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.drawing import GREEN, RED, dots, graph, line
 from ot_fatigue.core.errors import InputError, located
-from ot_fatigue.core.text import plain
 from ot_fatigue.damage.fracture import envelope
 from ot_fatigue.damage.growth import CrackGrowth
 from ot_fatigue.reliability.model import FatigueModel
@@ -22,21 +22,15 @@ def draw_assessment_diagram(model: FatigueModel, member: str) -> ot.Graph:
         if not isinstance(crack.damage, CrackGrowth):
             raise InputError("there is no assessment diagram. Add `fracture`, with a yield_stress, to the crack.")
         path = crack.damage.diagram_path(values, crack.detail.loading)
-    title = "Failure assessment diagram: " + plain(member).replace("$", r"\$")
-    graph = ot.Graph(title, "Load ratio Lr", "Fracture ratio Kr", True)
-    limit = [[ratio, envelope(ratio)] for ratio in np.linspace(0, path.collapse, 100).tolist()]
-    points = np.column_stack([path.load_ratio, path.fracture_ratio])
+    ratios, x, y = np.linspace(0, path.collapse, 100).tolist(), path.load_ratio, path.fracture_ratio
     drawables = [
-        (ot.Curve([*limit, [path.collapse, 0.0]], "envelope"), "black"),
-        (ot.Curve(points, "median crack"), "#0072b2"),
-        (first := ot.Cloud(points[:1], f"starts at {path.size[0]:.3g} mm"), "#009e73"),
-        (last := ot.Cloud(points[-1:], f"{'fails' if path.fails else 'stops'} at {path.size[-1]:.3g} mm"), "#d55e00"),
+        line([*ratios, path.collapse], [*map(envelope, ratios), 0.0], "envelope", "black"),
+        line(x, y, "median crack"),
+        dots(x[:1], y[:1], f"starts at {path.size[0]:.3g} mm", GREEN),
+        dots(x[-1:], y[-1:], f"{'fails' if path.fails else 'stops'} at {path.size[-1]:.3g} mm", RED, "fsquare"),
     ]
-    first.setPointStyle("fcircle")
-    last.setPointStyle("fsquare")
-    for drawable, colour in drawables:
-        drawable.setColor(colour)
-        graph.add(drawable)
-    graph.setBoundingBox(ot.Interval([0.0, 0.0], (1.1 * np.maximum(points.max(axis=0), [1.2, 1.1])).tolist()))
-    graph.setLegendPosition("upper right")
-    return graph
+    drawn = graph(
+        f"Failure assessment diagram: {member}", "Load ratio Lr", "Fracture ratio Kr", drawables, "upper right"
+    )
+    drawn.setBoundingBox(ot.Interval([0.0, 0.0], [1.1 * max(*x, 1.2), 1.1 * max(*y, 1.1)]))
+    return drawn

@@ -4,19 +4,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+import numpy as np
 import openturns as ot
 from scipy.special import ndtr
 
-from ot_fatigue.core.text import plain
+from ot_fatigue.core.drawing import BLUE, GREEN, RED, SLATE, dots, graph, line, nth_style
 from ot_fatigue.reliability.curve import Curve, Numbers, Status
 
 if TYPE_CHECKING:
     from ot_fatigue.reliability.result import FatigueResult
 
 SYSTEM = "system"
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c564b", "#7f7f7f")
-_LINES = ("solid", "dashed", "dotdash")
 _WORDS = {"too_safe": "too safe to resolve", "certain": "certain failure", "failed": "method failed"}
+_EVENT_MARKS = {
+    "no_detection": ("nothing found", GREEN, "fsquare"),
+    "detected": ("crack found", RED, "fdiamond"),
+    "measured": ("crack measured", "black", "fcircle"),
+    "repair": ("repair", BLUE, "plus"),
+}
 
 
 def draw(
@@ -26,44 +31,85 @@ def draw(
     criterion = "annual" if annual else "cumulative"
     quantity = "failure probability" if probability else "reliability index"
     labels, common = _labels(list(curves))
-    title = ": ".join(part for part in (result.title, common) if part)
-    graph = ot.Graph(_text(title), "Age (years)", f"{criterion} {quantity}".capitalize(), True)
     series = [_series(curve, probability, annual) for curve in curves.values()]
     target = float(ndtr(-result.target_beta)) if probability else result.target_beta
     known = [target, *(value for values, _ in series for value in values if value is not None)]
 
+    drawables: list[ot.Drawable] = []
     for number, ((member, _), label, (values, _)) in enumerate(zip(curves, labels, series, strict=True)):
         bold = member is None and len({member for member, _ in curves}) > 1 and len({s for _, s in curves}) == 1
-        colour = "black" if bold else _COLOURS[number % len(_COLOURS)]
-        style = "solid" if bold else _LINES[number // len(_COLOURS) % len(_LINES)]
-        for drawable in _line(result.times, values, _text(label), colour, style, 3.0 if bold else 1.5):
-            graph.add(drawable)
+        drawables += _line(
+            result.times, values, label, *(("black", "solid", 3.0) if bold else (*nth_style(number), 1.5))
+        )
     statuses = [(label, row) for label, (_, row) in zip(labels, series, strict=True)]
-    for drawable in _marks(result.times, statuses, min(known), max(known), probability):
-        graph.add(drawable)
+    drawables += _marks(result.times, statuses, min(known), max(known), probability)
     # A target for the cumulative index says nothing of the annual one.
     if criterion == result.criterion:
-        line = ot.Curve(
-            [[result.times[0], target], [result.times[-1], target]], f"target, index {result.target_beta:g}"
-        )
-        line.setColor("red")
-        line.setLineStyle("dotted")
-        graph.add(line)
+        drawables.append(_target(result, [result.times[0], result.times[-1]], target))
+    title = ": ".join(part for part in (result.title, common) if part)
+    drawn = graph(title, "Age (years)", f"{criterion} {quantity}".capitalize(), drawables)
     if probability:
-        graph.setLogScale(ot.GraphImplementation.LOGY)
-        box = graph.getBoundingBox()
+        drawn.setLogScale(ot.GraphImplementation.LOGY)
+        box = drawn.getBoundingBox()
         (left, bottom), (right, top) = box.getLowerBound(), box.getUpperBound()
         room = (top / bottom) ** 0.03
-        graph.setBoundingBox(ot.Interval([left, bottom / room], [right, top * room]))
-    graph.setLegendPosition("upper left")
-    graph.setLegendCorner([1.0, 1.0])
-    return graph
+        drawn.setBoundingBox(ot.Interval([left, bottom / room], [right, top * room]))
+    drawn.setLegendCorner([1.0, 1.0])
+    return drawn
 
 
-def _text(text: str) -> str:
-    """Matplotlib reads text between dollars as a formula, and leaves a label that starts with _ out of the legend."""
-    escaped = plain(text).replace("$", r"\$")
-    return f" {escaped}" if escaped.startswith("_") else escaped
+def draw_update(
+    result: "FatigueResult", title: str, prior: Curve | None, updated: Curve, events: Sequence[tuple[float, str]]
+) -> ot.Graph:
+    """One index before and after updating, with its error, its life, and the events as (time, kind) along the foot."""
+    annual = result.criterion == "annual"
+    shown = {"index": updated} if prior is None else {"before updating": prior, "after updating": updated}
+    series = {label: _series(curve, False, annual) for label, curve in shown.items()}
+    known = [result.target_beta, *(value for values, _ in series.values() for value in values if value is not None)]
+    drawables = [*_error_bars(result.times, updated, annual)]
+    for label, (values, _) in series.items():
+        look = (BLUE, "solid", 2.0) if shown[label] is updated else (SLATE, "dashed", 1.3)
+        ages, indices = _through_life(result, values, shown[label].life)
+        drawables += _line(ages, indices, label, *look)
+    drawables += _marks(
+        result.times, [(label, row) for label, (_, row) in series.items()], min(known), max(known), False
+    )
+    if updated.life is not None:
+        drawables.append(dots([updated.life], [result.target_beta], f"life, {updated.life:.1f} years", RED))
+    span = [*result.times, *(time for time, _ in events), *([] if updated.life is None else [updated.life])]
+    drawables.append(_target(result, [min(span), max(span)], result.target_beta))
+    step = _step(min(known), max(known))
+    for row, kind in enumerate(dict.fromkeys(kind for _, kind in events)):
+        times = sorted({time for time, own in events if own == kind})
+        mark = _EVENT_MARKS.get(kind, (kind.replace("_", " "), SLATE, "star" if kind == "survived" else "diamond"))
+        drawables.append(dots(times, [min(known) - (3 + row) * step] * len(times), *mark))
+    return graph(title, "Age (years)", f"{result.criterion} reliability index".capitalize(), drawables, "upper right")
+
+
+def _target(result: "FatigueResult", ages: Sequence[float], level: float) -> ot.Curve:
+    return line(ages, [level] * 2, f"target, index {result.target_beta:g}", RED, "dotted")
+
+
+def _through_life(result: "FatigueResult", values: Numbers, life: float | None) -> tuple[Sequence[float], Numbers]:
+    """With the life as one more point, where it lies between two indices. A straight line would miss it."""
+    k = int(np.searchsorted(result.times, life or 0.0))
+    if life is None or not 0 < k < len(values) or None in values[k - 1 : k + 1]:
+        return result.times, values
+    return (*result.times[:k], life, *result.times[k:]), (*values[:k], result.target_beta, *values[k:])
+
+
+def _error_bars(times: Sequence[float], curve: Curve, annual: bool) -> Iterator[ot.Drawable]:
+    """At each time, since between the times the line itself is only drawn straight."""
+    errors = (curve.annual_standard_error if annual else curve.standard_error) or ()
+    label = "± 2 standard errors"
+    for time, value, error in zip(times, _series(curve, False, annual)[0], errors, strict=False):
+        if value is not None and error is not None:
+            yield line([time] * 2, [value - 2 * error, value + 2 * error], label, "#56b4e9", width=5.0)
+            label = ""
+
+
+def _step(low: float, high: float) -> float:
+    return max(0.06 * (high - low), 0.1)
 
 
 def _labels(keys: Sequence[tuple[str | None, str]]) -> tuple[list[str], str]:
@@ -88,23 +134,16 @@ def _line(
 ) -> Iterator[ot.Drawable]:
     runs = [list(run) for gap, run in groupby(zip(times, values, strict=True), lambda p: p[1] is None) if not gap]
     for run in sorted(runs, key=len, reverse=True):
-        if len(run) > 1:
-            drawable = ot.Curve(run, label)
-            drawable.setLineStyle(style)
-            drawable.setLineWidth(width)
-        else:
-            drawable = ot.Cloud(run, label)
-            drawable.setPointStyle("fcircle")
-        drawable.setColor(colour)
+        x, y = zip(*run, strict=True)
+        yield line(x, y, label, colour, style, width) if len(run) > 1 else dots(x, y, label, colour)
         label = ""
-        yield drawable
 
 
 def _marks(
     times: Sequence[float], statuses: Sequence[tuple[str, Sequence[Status]]], low: float, high: float, probability: bool
 ) -> Iterator[ot.Drawable]:
     """Each status has a row of its own, outside the range of the numbers."""
-    step = max((high / low) ** 0.06, 1.3) if probability else max(0.06 * (high - low), 0.1)
+    step = max((high / low) ** 0.06, 1.3) if probability else _step(low, high)
     places = {
         "too_safe": (low / step, "triangledown") if probability else (high + step, "triangleup"),
         "certain": (1.0, "triangleup") if probability else (low - step, "triangledown"),
@@ -114,7 +153,5 @@ def _marks(
         if marked := sorted({t for _, row in statuses for t, s in zip(times, row, strict=True) if s == status}):
             whose = [label for label, row in statuses if status in row]
             named = ", ".join(whose) if len(whose) <= 3 else f"{len(whose)} curves"
-            cloud = ot.Cloud([[time, level] for time in marked], _text(f"{_WORDS[status]}: {named}"))
-            cloud.setPointStyle(shape)
-            cloud.setColor("red" if status == "failed" else "black")
-            yield cloud
+            colour = RED if status == "failed" else "black"
+            yield dots(marked, [level] * len(marked), f"{_WORDS[status]}: {named}", colour, shape)

@@ -1,1 +1,1 @@
-"""Tables for the terminal."""
+"""Results for people: tables for the terminal, pictures, and the HTML report."""

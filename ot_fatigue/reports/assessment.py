@@ -5,13 +5,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from rich.console import RenderableType
-
 from ot_fatigue.reliability.assessment import Assessment
 from ot_fatigue.reliability.curve import Curve
-from ot_fatigue.reports.tables import table
-
-_NO_LIFE = {"past_horizon": "past the horizon", "failed": "method failed"}
+from ot_fatigue.reliability.wording import NO_NUMBER
+from ot_fatigue.reports.tables import Part, Table
 
 
 def assessment_data(checks: Mapping[str, Assessment], curves: Mapping[str, Curve], time: float) -> dict[str, Any]:
@@ -28,10 +25,10 @@ def assessment_data(checks: Mapping[str, Assessment], curves: Mapping[str, Curve
 
 def assessment_tables(
     checks: Mapping[str, Assessment], curves: Mapping[str, Curve], time: float, target_beta: float
-) -> list[RenderableType]:
+) -> list[Part]:
     """The check at one age, and the three lives."""
     verdicts = {True: "yes", False: "no", None: "-"}
-    check = table(
+    check = Table(
         f"Deterministic check at {time:g} years",
         ["Member", "Design A", "Factor", "Equivalent", "Largest", "Limit", "All below", "Miner's sum", "Check"],
         [
@@ -58,7 +55,7 @@ def assessment_tables(
         notes.append("The damage stress model needs ultimate_strength in [sn].")
     if any(c.sequence_miner_sum is not None and c.sequence_miner_sum < 0.3 for c in checks.values()):
         notes.append("In the damage stress model even the smallest ranges harm a damaged detail. See cut_off.")
-    lives = table(
+    lives = Table(
         "Lives in years",
         ["Member", "Miner's rule", "Damage stress model", "(Miner's sum then)", f"Index of {target_beta:g}"],
         [
@@ -67,7 +64,7 @@ def assessment_tables(
                 _years(c.miner_life),
                 _years(c.sequence_life),
                 "-" if c.sequence_miner_sum is None else f"{c.sequence_miner_sum:.2f}",
-                _NO_LIFE.get(curves[name].life_status) or _years(curves[name].life),
+                NO_NUMBER.get(curves[name].life_status) or _years(curves[name].life),
             ]
             for name, c in checks.items()
         ],

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from rich.console import RenderableType
-
 from ot_fatigue.core.variables import correlation_of
 from ot_fatigue.fitting.calibration import Calibration
-from ot_fatigue.reports.tables import table
+from ot_fatigue.reports.tables import Table
 
 
 def study_line(calibration: Calibration) -> str:
@@ -33,11 +31,11 @@ def calibration_data(calibration: Calibration) -> dict[str, Any]:
     }
 
 
-def calibration_table(calibration: Calibration) -> RenderableType:
+def calibration_table(calibration: Calibration) -> Table:
     """The lines before and after."""
     every = calibration.target, calibration.before, calibration.after
     columns = [getattr(lines, key) for key in ("mean", "design") for lines in every]
-    return table(
+    return Table(
         f"Cycles to failure against {calibration.curve.name}",
         ["Range (MPa)", "Mean: curve", "before", "after", "97.7% survival: curve", "before", "after"],
         [[f"{level:.4g}", *(f"{column[k]:.3g}" for column in columns)] for k, level in enumerate(calibration.ranges)],

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from rich.console import RenderableType
-
 from ot_fatigue.files.study import Study
-from ot_fatigue.reports.tables import line
+from ot_fatigue.reports.tables import Line, Part
 
 
 def _unchecked(study: Study) -> list[str]:
@@ -23,9 +21,9 @@ def contents_data(study: Study) -> dict[str, Any]:
     return {"title": study.title, **members, "scenarios": study.scenarios, "unchecked": _unchecked(study)}
 
 
-def contents(study: Study) -> list[RenderableType]:
+def contents(study: Study) -> list[Part]:
     """For the terminal."""
     counts = {} if study.outline is None else {"member": len(study.outline)}
     counts |= {"scenario": len(study.scenarios), "event": sum(map(len, study.events.values()))}
     held = ", ".join(f"{count:,} {what}{'s' * (count != 1)}" for what, count in counts.items())
-    return [line(f"{study.path} is valid: {held}."), *map(line, _unchecked(study))]
+    return [Line(f"{study.path} is valid: {held}."), *map(Line, _unchecked(study))]

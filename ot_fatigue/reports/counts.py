@@ -3,10 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from rich.console import RenderableType
-
 from ot_fatigue.loading.counting import ChannelCount, RecordCount
-from ot_fatigue.reports.tables import table
+from ot_fatigue.reports.tables import Table
 
 
 def count_data(counted: RecordCount) -> dict[str, Any]:
@@ -28,7 +26,7 @@ def _channel_data(count: ChannelCount) -> dict[str, Any]:
     return data | more | {"passage_count": count.passage_count, "passages": listed}
 
 
-def count_table(counted: RecordCount, clock: str | None, repeating: bool) -> RenderableType:
+def count_table(counted: RecordCount, clock: str | None, repeating: bool) -> Table:
     """A row for each channel, and under it all that was done to the data."""
     rows = [
         [
@@ -48,4 +46,4 @@ def count_table(counted: RecordCount, clock: str | None, repeating: bool) -> Ren
     closed = repeating or any(each.passage_count is not None for each in counted.channels)
     title = f"Rainflow cycles, {'all closed' if closed else 'with the residue as half cycles'}"
     headers = ["Channel", "Unit", "Faults", "Samples", "Cycles", "Largest range", "Sum of n S^3"]
-    return table(title, headers, rows, labels=3, notes=notes)
+    return Table(title, headers, rows, labels=3, notes=notes)

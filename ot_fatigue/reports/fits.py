@@ -3,12 +3,10 @@
 import dataclasses
 from typing import Any
 
-from rich.console import RenderableType
-
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.fitting.detection import PodFit
 from ot_fatigue.fitting.growth import GrowthFit
-from ot_fatigue.reports.tables import line, table
+from ot_fatigue.reports.tables import Code, Line, Part, Table
 
 MOST_NAMED = 15
 _OPTIONS = {"unit": "--unit", "cycle_unit": "--cycle-unit", "stress_range": "--stress-range"}
@@ -46,7 +44,7 @@ def pod_data(fit: PodFit) -> dict[str, Any]:
     }
 
 
-def pod_tables(fit: PodFit) -> list[RenderableType]:
+def pod_tables(fit: PodFit) -> list[Part]:
     """The rows left out, the curve, and last the block."""
     data, left_out = pod_data(fit), fit.trials.left_out
     rows = [
@@ -56,8 +54,8 @@ def pod_tables(fit: PodFit) -> list[RenderableType]:
     title = f"{sum(map(len, left_out.values()))} rows are left out"
     numbers = ["none" if data[key] is None else f"{data[key]:.5g}" for key in ("alpha", "beta", "a50", "a90", "a90_95")]
     return [
-        *([table(title, ["Because", "Rows", "Count"], rows, labels=2)] if rows else []),
-        table(
+        *([Table(title, ["Because", "Rows", "Count"], rows, labels=2)] if rows else []),
+        Table(
             f"Detection curve from {data['trials']} trials with {data['hits']} hits",
             ["Unit", "alpha", "beta", "a50", "a90", "a90/95"],
             [[fit.trials.unit or "not stated", *numbers]],
@@ -96,7 +94,7 @@ def growth_data(fit: GrowthFit) -> dict[str, Any]:
     }
 
 
-def growth_tables(fit: GrowthFit) -> list[RenderableType]:
+def growth_tables(fit: GrowthFit) -> list[Part]:
     """The constants, how they give back the specimens' lives, and last the block."""
     data = growth_data(fit)
     names = {"m": "m", "C": "Mean C (mm, MPa)", "cov": "Coefficient of variation of C", "rate": "Rate (per mm)"}
@@ -106,11 +104,11 @@ def growth_tables(fit: GrowthFit) -> list[RenderableType]:
         rows.append(["Lives in the 90% band", f"{data['coverage']:.0%}"])
     title = f"{'Gamma process' if fit.rate else 'Paris law'} from {data['specimens']} specimens"
     note = "A life runs from a specimen's first size to its last. Tests scatter less than details in service do."
-    return [table(title, ["", "Value"], rows, notes=[note]), *_pasted(data["block"], fit.tests.unstated)]
+    return [Table(title, ["", "Value"], rows, notes=[note]), *_pasted(data["block"], fit.tests.unstated)]
 
 
-def _pasted(block: str | None, unstated: list[str]) -> list[RenderableType]:
+def _pasted(block: str | None, unstated: list[str]) -> list[Part]:
     if block is None:
         needed = ", ".join(_OPTIONS[key] for key in unstated)
-        return [line(""), line(f"For a block to paste into a study, whose units are mm and MPa, give {needed}.")]
-    return [line(""), *map(line, block.splitlines())]
+        return [Line(""), Line(f"For a block to paste into a study, whose units are mm and MPa, give {needed}.")]
+    return [Code(block)]

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 
-from rich.console import RenderableType
-
-from ot_fatigue.core.numbers import DAYS_PER_YEAR
+from ot_fatigue.files.schema.document import PRIOR
 from ot_fatigue.reliability.curve import Curve, ScenarioResult, Update
 from ot_fatigue.reliability.result import FatigueResult
-from ot_fatigue.reports.tables import heading, table
+from ot_fatigue.reliability.wording import legend, life_text
+from ot_fatigue.reports.dates import day_at
+from ot_fatigue.reports.tables import Line, Part, Table
 
 MOST_ROWS = 12
 """Of members, or of groups. The files hold all."""
@@ -18,47 +18,48 @@ UPDATED = ("load_scale", "traffic_volume", "C", "initial_size")
 LEAST_SHIFT = 0.05
 """The change in a variable, in its standard deviations, below which it is not worth a row."""
 
-NO_NUMBER = {"too_safe": "too safe", "certain": "certain", "failed": "FAILED"}
-MEANING = {
-    "past_horizon": "> {horizon:g}: the index stays above the target up to the horizon.",
-    "too_safe": "too safe: failure is too unlikely for the method to resolve.",
-    "certain": "certain: failure is certain, as far as the method can resolve.",
-    "failed": "FAILED: the method found no trustworthy number. This says nothing of safety.",
-}
 
-
-def summary(result: FatigueResult, width: int = 100) -> list[RenderableType]:
+def summary(result: FatigueResult, width: int = 100) -> list[Part]:
     """Tables that fit `width` columns, for any number of members and scenarios."""
     members, groups = result.getLeadingMembers(MOST_ROWS), _leading_groups(result)
     return [
-        *([heading(result.title)] if result.title else []),
+        *([Line(result.title, "bold underline")] if result.title else []),
         *_importance(result, members, width),
-        *_sensitivity(result, members, width),
-        *_updates(result),
-        *_member_lives(result, members, groups, width),
-        _system_lives(result),
+        *sensitivity(result, members, width),
+        *updates(result.scenarios),
+        *member_lives(result, members, groups, width),
+        system_lives(result),
     ]
+
+
+def leading_scenario(result: FatigueResult) -> str:
+    """Nothing says which history is the true one, so it is the worst: one with no life, or else the shortest.
+
+    The prior leads only where it is alone, since it leaves out what is known.
+    """
+
+    def safety(name: str) -> tuple[float, float]:
+        system = result.scenarios[name].system
+        return life_order(system), -(system.probability[-1] or 0.0)
+
+    return min([name for name in result.scenarios if name != PRIOR] or [PRIOR], key=safety)
+
+
+def life_order(curve: Curve) -> float:
+    """Sorts lives, with those that the method failed to find first."""
+    return curve.life if curve.life is not None else math.inf if curve.life_status == "past_horizon" else -1.0
+
+
+def leading_members(scenario: ScenarioResult) -> list[str]:
+    """All of them: the one with the largest share in failure, and then the rest by their lives."""
+    by_life = sorted(scenario.ranking or scenario.members, key=lambda name: life_order(scenario.members[name]))
+    return list(dict.fromkeys([*scenario.ranking[:1], *by_life]))
 
 
 def _leading_groups(result: FatigueResult) -> list[str]:
     scenarios = result.scenarios.values()
     names = next(iter(scenarios)).groups
     return sorted(names, key=lambda name: -max(s.groups[name].share or 0.0 for s in scenarios))[:MOST_ROWS]
-
-
-def _life(curve: Curve, result: FatigueResult, since: float = 0.0) -> str:
-    if curve.life is not None and curve.life_status != "failed":
-        return f"{curve.life - since:.1f}"
-    return (
-        f"> {round(result.horizon - since, 1):g}"
-        if curve.life_status == "past_horizon"
-        else NO_NUMBER[curve.life_status]
-    )
-
-
-def _legend(curves: Sequence[Curve], result: FatigueResult) -> list[str]:
-    seen = {curve.life_status for curve in curves if curve.life is None}
-    return [text.format(horizon=result.horizon) for status, text in MEANING.items() if status in seen]
 
 
 def _batches(names: Sequence[str], label_width: int, width: int) -> Iterator[list[str]]:
@@ -77,9 +78,8 @@ def _batches(names: Sequence[str], label_width: int, width: int) -> Iterator[lis
     yield batch
 
 
-def _member_lives(
-    result: FatigueResult, members: Sequence[str], groups: Sequence[str], width: int
-) -> Iterator[RenderableType]:
+def member_lives(result: FatigueResult, members: Sequence[str], groups: Sequence[str], width: int) -> Iterator[Part]:
+    """Of these members and groups, by scenario."""
     labels = {name: f"{name} (group)" for name in groups} | {name: name for name in members}
     first = next(iter(result.scenarios.values()))
     notes = [
@@ -89,12 +89,13 @@ def _member_lives(
     ]
     for batch in _batches(list(result.scenarios), max(6, *map(len, labels.values())), width):
         curves = {label: [result.getCurve(name, scenario) for scenario in batch] for name, label in labels.items()}
-        rows = [[label, *(_life(curve, result) for curve in row)] for label, row in curves.items()]
-        legend = _legend([curve for row in curves.values() for curve in row], result)
-        yield table("Members' lives in years, by scenario", ["Member", *batch], rows, notes=notes + legend)
+        rows = [[label, *(life_text(curve, result.horizon) for curve in row)] for label, row in curves.items()]
+        meanings = legend((curve.life_status for row in curves.values() for curve in row), result.horizon)
+        yield Table("Members' lives in years, by scenario", ["Member", *batch], rows, notes=notes + meanings)
 
 
-def _system_lives(result: FatigueResult) -> RenderableType:
+def system_lives(result: FatigueResult) -> Table:
+    """A row for each scenario."""
     scenarios = list(result.scenarios.values())
     systems = [scenario.system for scenario in scenarios]
     methods = list(dict.fromkeys(scenario.method for scenario in scenarios))
@@ -105,12 +106,10 @@ def _system_lives(result: FatigueResult) -> RenderableType:
         "Governing (share)": [_governing(scenario) for scenario in scenarios],
     }
     numbers = {
-        "Life": [_life(curve, result) for curve in systems],
-        "+/-": [
-            "" if c.life_standard_error is None else f"{math.ceil(c.life_standard_error * 10) / 10}" for c in systems
-        ],
-        "Remaining": ["" if result.age is None else _life(curve, result, result.age) for curve in systems],
-        "Year": [_year(curve, result) for curve in systems],
+        "Life": [life_text(curve, result.horizon) for curve in systems],
+        "+/-": [*map(life_error, systems)],
+        "Remaining": ["" if result.age is None else life_text(curve, result.horizon, result.age) for curve in systems],
+        "Year": [life_year(curve, result) for curve in systems],
     }
     labels, numbers = ({key: cells for key, cells in part.items() if any(cells)} for part in (labels, numbers))
     notes = [
@@ -123,7 +122,7 @@ def _system_lives(result: FatigueResult) -> RenderableType:
         ),
         *([] if result.age is None else [f"Remaining years count from the age of {result.age:.1f}."]),
         *(["Below zero, the target is already missed."] if any((c.remaining_life or 0) < 0 for c in systems) else []),
-        *_legend(systems, result),
+        *legend((curve.life_status for curve in systems), result.horizon),
         *(
             [f"Read the warnings on: {', '.join(warned)}."]
             if (warned := [name for name, scenario in result.scenarios.items() if scenario.warnings])
@@ -131,8 +130,8 @@ def _system_lives(result: FatigueResult) -> RenderableType:
         ),
     ]
     columns = labels | numbers
-    rows = zip(*columns.values(), strict=True)
-    return table("The bridge's life in years", list(columns), rows, labels=len(labels), notes=notes)
+    rows = [*zip(*columns.values(), strict=True)]
+    return Table("The bridge's life in years", list(columns), rows, labels=len(labels), notes=notes)
 
 
 def _governing(scenario: ScenarioResult) -> str:
@@ -142,24 +141,30 @@ def _governing(scenario: ScenarioResult) -> str:
     return f"{scenario.ranking[0]} ({share:.0%})" if share else ""
 
 
-def _year(curve: Curve, result: FatigueResult) -> str:
+def life_error(curve: Curve) -> str:
+    """One standard error, rounded up; empty where there is none."""
+    return "" if curve.life_standard_error is None else f"{math.ceil(curve.life_standard_error * 10) / 10}"
+
+
+def life_year(curve: Curve, result: FatigueResult) -> str:
+    """The calendar year in which a life ends; empty where that is not known."""
     if result.opened is None or curve.life is None:
         return ""
-    opened = date.fromisoformat(result.opened)
-    return str((opened + min(timedelta(days=curve.life * DAYS_PER_YEAR), date.max - opened)).year)
+    return str(day_at(curve.life, date.fromisoformat(result.opened)).year)
 
 
-def _updates(result: FatigueResult) -> Iterator[RenderableType]:
-    most = 2 if len(result.scenarios) < 4 else 1
+def updates(scenarios: Mapping[str, ScenarioResult]) -> Iterator[Part]:
+    """The variables that the evidence moved most."""
+    most = 2 if len(scenarios) < 4 else 1
     rows = [
         [name if number == 0 else "", variable, *(f"{x:.3g}" for x in (u.prior_mean, u.mean, u.prior_std, u.std))]
-        for name, scenario in result.scenarios.items()
+        for name, scenario in scenarios.items()
         for number, (variable, u) in enumerate(_most_changed(scenario.variables, most))
     ]
     if rows:
         headers = ["Scenario", "Variable", "Mean before", "after", "Std before", "after"]
         note = "For the members that it told most about. --json gives all."
-        yield table("What the evidence did", headers, rows, labels=2, notes=[note])
+        yield Table("What the evidence did", headers, rows, labels=2, notes=[note])
 
 
 def _most_changed(variables: Mapping[str, Update], most: int) -> list[tuple[str, Update]]:
@@ -175,7 +180,7 @@ def _most_changed(variables: Mapping[str, Update], most: int) -> list[tuple[str,
     return [(name, variables[name]) for owner in shown for name in owners if owners[name] == owner]
 
 
-def _importance(result: FatigueResult, members: Sequence[str], width: int) -> Iterator[RenderableType]:
+def _importance(result: FatigueResult, members: Sequence[str], width: int) -> Iterator[Part]:
     """Every leading member of a lone scenario, or the first of each of several."""
     found = [
         (name, member, factors)
@@ -187,14 +192,14 @@ def _importance(result: FatigueResult, members: Sequence[str], width: int) -> It
         roles = list(dict.fromkeys(role for *_, factors in found for role in factors))
         for batch in _batches(roles, 24, width):
             rows = [[*label, *(f"{f[role]:.0%}" if role in f else "" for role in batch)] for *label, f in found]
-            yield table("Importance factors", ["Scenario", "Member", *batch], rows, labels=2)
+            yield Table("Importance factors", ["Scenario", "Member", *batch], rows, labels=2)
 
 
-def _sensitivity(result: FatigueResult, members: Sequence[str], width: int) -> Iterator[RenderableType]:
+def sensitivity(result: FatigueResult, members: Sequence[str], width: int) -> Iterator[Part]:
     """They belong to the structural model, and so are the same in every scenario."""
     curves = next(iter(result.scenarios.values())).members
     found = {member: indices for member in members if (indices := curves[member].sobol_indices)}
     note = "Total Sobol indices: each uncertain parameter's part in the variance of a member's stress."
     for batch in _batches(list(next(iter(found.values()))), 24, width) if found else ():
         rows = [[member, *(f"{indices[name].total:.0%}" for name in batch)] for member, indices in found.items()]
-        yield table("What the stresses depend on", ["Member", *batch], rows, notes=[note])
+        yield Table("What the stresses depend on", ["Member", *batch], rows, notes=[note])

@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from rich.console import RenderableType
-
 from ot_fatigue.loading.spectrum import Spectrum
-from ot_fatigue.reports.tables import table
+from ot_fatigue.reports.tables import Table
 
 MOST_ROWS = 30
 
@@ -21,15 +19,15 @@ def spectra_data(spectra: Mapping[str, Spectrum], age: float) -> dict[str, Any]:
     return {"at": age, "members": members}
 
 
-def spectra_table(spectra: Mapping[str, Spectrum], age: float) -> RenderableType:
-    """The most damaged first."""
+def spectra_table(spectra: Mapping[str, Spectrum], age: float, rest: str = "--json gives all.") -> Table:
+    """The most damaged first. `rest` says where those that are left out can be had."""
     ranked = sorted(spectra.items(), key=lambda item: -float(f"{item[1].moment(3):.6e}"))
     notes = ["The equivalent range does the same damage in as many cycles, for m = 3."]
     if len(ranked) > MOST_ROWS:
-        notes.append(f"The {MOST_ROWS} most damaged of {len(ranked):,} members. --json gives all.")
+        notes.append(f"The {MOST_ROWS} most damaged of {len(ranked):,} members. {rest}")
     headers = ["Member", "Largest range", "Equivalent range", "Cycles a year", "Sum of n S^3"]
     rows = [[name, *_figures(spectrum)] for name, spectrum in ranked[:MOST_ROWS]]
-    return table(f"Stress ranges in MPa at the age of {age:.4g}", headers, rows, notes=notes)
+    return Table(f"Stress ranges in MPa at the age of {age:.4g}", headers, rows, notes=notes)
 
 
 def _figures(spectrum: Spectrum) -> list[str]:

@@ -3,10 +3,9 @@
 from typing import Any
 
 import numpy as np
-from rich.console import RenderableType
 
 from ot_fatigue.coupling import SpeedSweep
-from ot_fatigue.reports.tables import table
+from ot_fatigue.reports.tables import Part, Table
 
 MOST_MEMBERS, MOST_SPEEDS, BAR = 12, 30, 30
 
@@ -25,7 +24,7 @@ def sweep_data(sweep: SpeedSweep, m: float) -> dict[str, Any]:
     return {"speeds": sweep.speeds.tolist(), "frequencies": sweep.frequencies.tolist(), "m": m, "members": members}
 
 
-def sweep_tables(sweep: SpeedSweep, m: float) -> list[RenderableType]:
+def sweep_tables(sweep: SpeedSweep, m: float) -> list[Part]:
     """The most damaged member by speed, then each member's worst speed."""
     names = sorted(sweep.damage, key=lambda name: -sweep.damage[name].max())
 
@@ -45,6 +44,6 @@ def sweep_tables(sweep: SpeedSweep, m: float) -> list[RenderableType]:
     if len(sweep.frequencies):
         notes.append("The lowest frequencies are " + ", ".join(f"{f:.2f}" for f in sweep.frequencies[:6]) + " Hz.")
     return [
-        table(f"Member {names[0]}, by speed", [*headers, "Damage"], by_speed, labels=0),
-        table("Each member's worst speed", ["Member", *headers], by_member, notes=notes),
+        Table(f"Member {names[0]}, by speed", [*headers, "Damage"], by_speed, labels=0),
+        Table("Each member's worst speed", ["Member", *headers], by_member, notes=notes),
     ]
