@@ -29,6 +29,7 @@ class Modes:
     """Translations as (modes, nodes, axes), for a modal mass of one tonne."""
     vertical: int
     """Which axis points up."""
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fe_models.dynamics import Dynamics
-from fe_models.errors import unknown
+from fe_models.errors import ModelError, unknown
 from fe_models.geometry import Geometry
 from fe_models.history import History
 from fe_models.influence import InfluenceLine, InfluenceLines
@@ -36,6 +36,8 @@ class Solution:
 
     def history(self, track: str, passage: Passage) -> History:
         """By modes if the bridge has dynamics, and otherwise static."""
+        if self.dynamics and self.dynamics.method == "newmark":
+            raise ModelError('a solution has only modes. Call newmark_history, or set method = "modal".')
         if self.dynamics:
             return modal_history(self.modal[self._known(track)], self.dynamics, passage)
         return static_history(self.lines[self._known(track)], passage)

@@ -56,14 +56,20 @@ def survey(bridge: Bridge, *, axial_beams: bool = False) -> Survey:
     return _run(jobs.survey, bridge, axial_beams)
 
 
-def natural_modes(bridge: Bridge, count: int, nodes: Sequence[int | str] | None = None) -> Modes:
-    """The lowest `count` modes, or all that exist if they are fewer, at these nodes or at all."""
+def natural_modes(bridge: Bridge, count: int, nodes: Sequence[int | str] | None = None, *, warn: bool = True) -> Modes:
+    """The lowest `count` modes, or all that exist if they are fewer, at these nodes or at all.
+
+    Doubts are kept and raised as in `solve`.
+    """
     names = built_in.layout.nodes if (built_in := bridge.built_in) else {}
     for node in () if nodes is None else nodes:
         if isinstance(node, str) and node not in names:
             raise unknown("node", node, names)
     tags = None if nodes is None else tuple(names[n] if isinstance(n, str) else whole("a node's tag", n) for n in nodes)
-    return _run(jobs.modes, bridge, whole("count", count, 1), tags)
+    modes = _run(jobs.modes, bridge, whole("count", count, 1), tags)
+    for doubt in modes.warnings if warn else ():
+        warnings.warn(doubt, ModelWarning, stacklevel=2)
+    return modes
 
 
 def newmark_history(bridge: Bridge, points: Mapping[str, StressPoint], track: Track, passage: Passage) -> History:

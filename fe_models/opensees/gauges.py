@@ -1,5 +1,6 @@
 """Reading stresses from elements' forces."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -54,7 +55,7 @@ def fit_gauge(domain: Domain, point: StressPoint, records: Mapping[int, Record])
         per_my, per_mz = _bending(domain, point, record)
         at_end = [1 / section, 0, per_mz] if domain.dimensions == 2 else [1 / section, 0, 0, 0, per_my, per_mz]
         # End forces act on the element, so at its first end they oppose the section's own.
-        weights = np.kron([0, 1] if point.end == "j" else [-1, 0], at_end)
+        weights = np.outer([0, 1] if point.end == "j" else [-1, 0], at_end).ravel()
         response, reach = "localForce", 1 / section + domain.size * (abs(per_my) + abs(per_mz))
     if len(domain.ops.eleResponse(tag, response) or ()) != len(weights):
         raise ModelError(f"OpenSees gives no {response} for element {tag} ({kind}). Give the member an influence_line.")
@@ -72,9 +73,11 @@ def _bending(domain: Domain, point: StressPoint, record: Record) -> tuple[float,
     if domain.dimensions == 2:
         # On a column no fibre is the lower one, and local -y stands for it.
         return 0.0, (-1 if (-along[1], along[0])[up] < -1e-9 else 1) / point.section_modulus
-    y = np.cross(record["transformation"].get("vecInLocXZPlane", along), along)
-    y_up, z_up = y[up], np.cross(along, y)[up]
-    if max(abs(y_up), abs(z_up)) <= 0.1 * np.linalg.norm(y) or min(abs(y_up), abs(z_up)) > 0.1 * np.hypot(y_up, z_up):
+    plane = np.array(record["transformation"].get("vecInLocXZPlane", along))
+    z = plane - plane @ along * along
+    # One component of z x along: np.cross would take a tenth of a large model's whole solution.
+    y_up, z_up = z[up - 2] * along[up - 1] - z[up - 1] * along[up - 2], z[up]
+    if max(abs(y_up), abs(z_up)) <= 0.1 * math.hypot(*z) or min(abs(y_up), abs(z_up)) > 0.1 * math.hypot(y_up, z_up):
         raise ModelError(
             f"element {record['name']} is upright or turned, so it has no one vertical plane of bending. "
             "Give section_modulus_y and section_modulus_z, in its local axes."

@@ -101,7 +101,8 @@ def survey(bridge: Bridge, axial_beams: bool) -> Survey:
 def modes(bridge: Bridge, count: int, nodes: tuple[int, ...] | None) -> Modes:
     """The lowest modes at some nodes, or at all."""
     domain = build(bridge)
-    return Vibration(domain, count=count).at(nodes or tuple(domain.geometry.nodes))
+    found = Vibration(domain, count=count).at(nodes or tuple(domain.geometry.nodes))
+    return replace(found, warnings=tuple(doubts_of_model(domain, bridge)))
 
 
 def newmark(

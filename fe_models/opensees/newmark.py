@@ -1,6 +1,7 @@
 """A passage by OpenSees' own time stepping: the slow reference for modal superposition."""
 
 import math
+from itertools import islice
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from fe_models.polyline import TICKS_PER_UNIT, ticks
 MOST_EQUATIONS = 6_000
 """Damping by modes fills the matrix."""
 _MOST_EXCESS = 0.4
+_DETUNING = 0.05
+"""Newmark lengthens a period by (omega step)^2 / 12. As this share of the damping, that moves the amplitude beside a
+resonance by up to 2.5%."""
 
 
 def integrate(domain: Domain, gauges: Gauges, deck: Deck, dynamics: Dynamics, passage: Passage) -> History:
@@ -31,28 +35,31 @@ def integrate(domain: Domain, gauges: Gauges, deck: Deck, dynamics: Dynamics, pa
         raise ModelError(f'"newmark" is limited to {MOST_EQUATIONS} equations. Use the method "modal".')
     loads = MovingLoads(deck.positions, passage)
     step, travel = time_grid(track, dynamics, passage, loads)
-    # Newmark lengthens a period by (omega step)^2 / 12, which detunes a resonance unless it is well below the damping.
-    finer = max(1, round(2 * math.pi * dynamics.max_frequency * step / math.sqrt(12 * dynamics.damping / 5)))
-    step /= finer
-    travel = ticks(np.arange(finer * len(travel)) * step * passage.velocity)
-    # A Path series is zero at its last point, so it runs one step past the last load.
-    forces = loads.at(travel[: np.searchsorted(travel, loads.end) + 2]) @ deck.shares
+    finer = math.ceil(2 * math.pi * dynamics.max_frequency * step / math.sqrt(12 * _DETUNING * dynamics.damping))
+    loaded = int(np.searchsorted(travel, loads.end)) + 1
+    # Free vibration has no resonance to miss, and so needs no finer step.
+    stages = (step / finer, finer * loaded), (step, len(travel) - loaded)
+    times = np.append(np.arange(finer * loaded) / finer, np.arange(loaded, len(travel) + 1)) * step
+    # A Path series is zero at its last point, so it runs past the last load.
+    forces = loads.at(ticks(times[: finer * loaded + 1] * passage.velocity)) @ deck.shares
     for tag, (node, series) in enumerate(zip(deck.nodes, forces.T, strict=True), SPARE_TAG + 1):
-        ops.timeSeries("Path", tag, "-dt", step, "-values", *series.tolist(), "-startTime", START)
+        ops.timeSeries("Path", tag, "-dt", step / finer, "-values", *series.tolist(), "-startTime", START)
         ops.pattern("Plain", tag, tag)
         ops.load(node, *domain.downward(node, 1 / domain.units.force))
-    _start_stepping(domain, vibration, dynamics, step)
-    stresses = np.zeros((len(travel), len(gauges.read())))
-    for row in stresses[1:]:
-        if ops.analyze(1, step) != 0:
-            raise SolverError(f"OpenSees' time stepping of {domain.name} failed at {ops.getTime() - START:.3f} s.")
-        if gauges.lag:
-            ops.reactions()
-        row[:] = gauges.read()
+    stresses = np.zeros((len(times), len(gauges.read())))
+    rows = iter(stresses[1:])
+    for length, count in stages:
+        _start_stepping(domain, vibration, dynamics, length)
+        for row in islice(rows, count):
+            if ops.analyze(1, length) != 0:
+                raise SolverError(f"OpenSees' time stepping of {domain.name} failed at {ops.getTime() - START:.3f} s.")
+            if gauges.lag:
+                ops.reactions()
+            row[:] = gauges.read()
     stresses[:, ~gauges.cleaned(stresses, 100 * np.abs(forces).sum(axis=1).max()).any(axis=0)] = 0
     ramp = dynamics.ramp / passage.velocity
     midway = loads.end / TICKS_PER_UNIT / passage.velocity / 2 - ramp
-    return History(np.arange(len(travel), dtype=np.float64) * step - ramp, stresses, np.eye(stresses.shape[1]), midway)
+    return History(times - ramp, stresses, np.eye(stresses.shape[1]), midway)
 
 
 def _start_stepping(domain: Domain, vibration: Vibration, dynamics: Dynamics, step: float) -> None:

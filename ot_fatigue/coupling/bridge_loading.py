@@ -164,7 +164,10 @@ class BridgeLoading:
     def natural_modes(self, count: int, nodes: Sequence[int | str] | None = None) -> Modes:
         """The lowest `count` modes, or all that exist if they are fewer, at these nodes or at all."""
         with translated():
-            return fe_models.natural_modes(self._model("a natural mode"), count, nodes)
+            modes = fe_models.natural_modes(self._model("a natural mode"), count, nodes, warn=False)
+        for doubt in modes.warnings:
+            warnings.warn(doubt, FatigueWarning, stacklevel=2)
+        return modes
 
     def with_parameters(self, values: Mapping[str, float]) -> "BridgeLoading":
         """At other values of the model's parameters.
