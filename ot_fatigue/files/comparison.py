@@ -1,22 +1,19 @@
 """A study's model against measurements. Its members and scenarios, which may wait for the results, are not built."""
 
 import os
-import warnings
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import fe_models as fe
-from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
+from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling import BridgeLoading, Point
-from ot_fatigue.files.schema.base import age_at
+from ot_fatigue.files.inputs import inputs_of
+from ot_fatigue.files.measured import require_cycles
 from ot_fatigue.files.schema.bridge import describe_loading
-from ot_fatigue.files.schema.document import read_document
 from ot_fatigue.files.schema.monitoring import PassageTable
-from ot_fatigue.files.schema.recorded import require_cycles
+from ot_fatigue.files.schema.reading import read_document
 from ot_fatigue.fitting.model_factor import GaugePassage, ModelFactor, fit_model_factor
 from ot_fatigue.fitting.modes import MeasuredModes
 from ot_fatigue.fitting.updated_model import UpdatedModel
@@ -31,19 +28,20 @@ class Comparison:
         self.path = Path(path)
         with located(str(path)):
             self._document = document = read_document(self.path)
-            self._age = partial(age_at, "time", opened=document.analysis.opened)
-            loading = describe_loading(document.bridge, document.track, document.traffic, self.path.parent, self._age)
+            folder, opened = self.path.parent, document.analysis.opened
+            loading = describe_loading(document.bridge, document.track, document.traffic, folder, opened)
             if loading is None:
                 raise InputError("there is no model to compare. Add [bridge] and [[traffic]].")
         self._loading: BridgeLoading = loading
 
     @property
     def inputs(self) -> list[Path]:
-        """The files that it is known to read."""
-        model = self._loading.bridge.model if self._loading.bridge else None
-        passages = self._document.model_factor.passage if self._document.model_factor else []
-        records = [self.path.parent / name for passage in passages for name in passage.record.file]
-        return [self.path, *([model.path] if isinstance(model, fe.Script) else []), *records]
+        """The files that it reads.
+
+        :meta private:
+        """
+        tables = [self._document.bridge, self._document.traffic, self._document.model_factor]
+        return [self.path, *inputs_of(tables, self.path.parent)]
 
     def update_model(
         self, modes: MeasuredModes, executor: Executor | None = None, progress: Progress | None = None, **changes: Any
@@ -88,15 +86,16 @@ class Comparison:
             raise unknown("gauge", stray[0], map(str, points))
         if not channels:
             raise InputError("it has no gauges. Name at least one.")
-        once = passage.once_a_year(self.path.parent, self._age)
+        once = passage.once_a_year(self.path.parent)
         if len(once.mix.vehicles) > 1:
             raise InputError("a passage is of one vehicle, but this is a mix. Name the vehicle that crossed.")
         record = passage.record.open(self.path.parent, channels)
         counted = count_record(record, passage.record.counting(), progress=progress, warn=False)
         for count in counted.channels:
             require_cycles(count)
-        for doubt in counted.warnings:
-            warnings.warn(f'passage "{name}": {doubt}', FatigueWarning, stacklevel=3)
         own = {count.name: points[channel] for count, channel in zip(counted.channels, channels, strict=True)}
         eras = replace(self._loading, traffic=[once]).eras(own, executor, progress)
-        return [GaugePassage(c.name, name, c.spectrum(1.0), eras[c.name][0].spectrum) for c in counted.channels]
+        return [
+            GaugePassage(c.name, name, c.spectrum(1.0), eras[c.name][0].spectrum, warnings=counted.warnings)
+            for c in counted.channels
+        ]

@@ -2,15 +2,17 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import openturns as ot
 from scipy.optimize import least_squares
 from scipy.special import ndtr, ndtri
 
+from ot_fatigue.core.display import cautions, facts
+from ot_fatigue.core.drawing import BLUE, GREY, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError, unknown
 from ot_fatigue.core.numbers import Array, vector
 from ot_fatigue.core.variables import Variable, correlation_of, quantile
@@ -32,6 +34,9 @@ TOLERANCE = 0.1
 _DESIGN = float(ndtr(-2.0))
 _FITTED, _CHECKED = 4096, 16_384
 _CYCLES_PER_YEAR = 1e4
+_NANOMETRE, _SHORT_CRACK = 1e-6, 0.01
+"""mm."""
+_WIDEST_COV = 3.0
 
 
 @dataclass(frozen=True)
@@ -69,37 +74,62 @@ class Calibration:
         ratios = [self.after.mean / self.target.mean, self.after.design / self.target.design]
         return float(np.abs(np.array(ratios) - 1).max())
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to use it with care."""
+        return tuple(self._doubts())
+
+    def _doubts(self) -> Iterator[str]:
+        other = "initial_size" if self.parameter == "initiation" else "initiation"
+        if self.parameter == "initial_size" and (median := self.mean / math.hypot(1, self.cov)) < _SHORT_CRACK:
+            yield (
+                f"the fitted initial size, about {median:.2g} mm, is too small for a growth law of long cracks. "
+                "Fit the initiation period."
+            )
+        if self.miss > TOLERANCE:
+            yield (
+                f"no {self.parameter} brings the lines nearer to the curve than {self.miss:.0%} in life. "
+                f"Check the crack model, or fit {other}."
+            )
+        elif self.cov > _WIDEST_COV:
+            yield (
+                f"the fitted {self.parameter} has a coefficient of variation of {self.cov:.3g}, which is no real "
+                f"scatter: the curve does not settle it. Check the crack model, or fit {other}."
+            )
+
+    def _repr_html_(self) -> str:
+        values = {"fitted": self.parameter, "mean": self.mean, "cov": self.cov, "m": self.m}
+        caption = f"Calibration to {self.curve.name or 'an S-N curve'}"
+        return facts(caption, values | {"largest miss in life": f"{self.miss:.1%}"}) + cautions(self.warnings)
+
     def draw(self, *, calibrated: bool = True) -> ot.Graph:
         """The curve's lines with the crack model's, after the fit (their Figure 9) or before it (Figure 8)."""
-        graph = ot.Graph(f"{'After' if calibrated else 'Before'} calibration", "Cycles", "Stress range (MPa)", True)
-        name = self.curve.name.replace("$", r"\$") or "S-N curve"
-        own = self.after if calibrated else self.before
-        for label, lines, colour, width in ((name, self.target, "#b0b0b0", 4.0), ("crack model", own, "#0072b2", 1.5)):
-            for line, cycles, style in (("mean", lines.mean, "solid"), ("97.7% survival", lines.design, "dashed")):
-                drawn = ot.Curve(np.column_stack([cycles, self.ranges]), f"{label}, {line}")
-                drawn.setColor(colour)
-                drawn.setLineStyle(style)
-                drawn.setLineWidth(width)
-                graph.add(drawn)
+        name, own = self.curve.name or "S-N curve", self.after if calibrated else self.before
+        drawables = [
+            line(cycles, self.ranges, f"{label}, {kind}", colour, style, width)
+            for label, lines, colour, width in ((name, self.target, GREY, 4.0), ("crack model", own, BLUE, 1.5))
+            for kind, cycles, style in (("mean", lines.mean, "solid"), ("97.7% survival", lines.design, "dashed"))
+        ]
+        title = f"{'After' if calibrated else 'Before'} calibration"
+        drawn = graph(title, "Cycles", "Stress range (MPa)", drawables, "upper right")
         every = np.array([[lines.mean, lines.design] for lines in (self.target, self.before, self.after)])
-        graph.setLogScale(ot.GraphImplementation.LOGXY)
+        drawn.setLogScale(ot.GraphImplementation.LOGXY)
         corners = (
             [every.min() / 1.5, self.ranges[0] / 1.1],
             [every.max() * 1.5, self.ranges[-1] * (self.ranges[-1] / self.ranges[0]) ** 0.45],
         )
-        graph.setBoundingBox(ot.Interval(*corners))
-        graph.setLegendPosition("upper right")
-        return graph
+        drawn.setBoundingBox(ot.Interval(*corners))
+        return drawn
 
 
 def calibrate(
     damage: DamageModel,
     curve: str | SNCurve,
     *,
-    parameter: Literal["initiation", "initial_size"] | str = "initiation",
+    parameter: str = "initiation",
     ranges: Sequence[float] = RANGES,
 ) -> Calibration:
-    """Fit a lognormal initiation period, or initial size, to the mean and design lines of the curve's first slope.
+    """Fit a lognormal "initiation" period, or "initial_size", to the mean and design lines of the curve's first slope.
 
     The specimens are cycled from zero to each range: no dead load, cut-off or uncertainty in the load acts on them.
     """
@@ -118,15 +148,13 @@ def calibrate(
     unfitted = changed(damage, {"initiation": None}) if parameter == "initiation" else damage
     before = _lines(_Specimens(unfitted, levels, _CHECKED).lives())
     fit = _fit_initiation if parameter == "initiation" else _fit_initial_size
-    changes, median, deviation, m = fit(damage, levels, target)
+    changes, variable, m = fit(damage, levels, target)
     fitted = changed(damage, changes)
     after = _lines(_Specimens(fitted, levels, _CHECKED).lives())
-    moments = median * math.exp(deviation**2 / 2), math.sqrt(math.expm1(deviation**2))
-    calibration = Calibration(fitted, parameter, *moments, m, curve, levels, target, before, after)
-    if calibration.miss > TOLERANCE:
-        other = "initial_size" if parameter == "initiation" else "initiation"
-        message = f"no {parameter} brings the lines nearer to the curve than {calibration.miss:.0%} in life."
-        warnings.warn(f"{message} Check the crack model, or fit {other}.", FatigueWarning, stacklevel=2)
+    mean, std = variable.getMean()[0], variable.getStandardDeviation()[0]
+    calibration = Calibration(fitted, parameter, mean, std / mean, m, curve, levels, target, before, after)
+    for doubt in calibration.warnings:
+        warnings.warn(doubt, FatigueWarning, stacklevel=2)
     return calibration
 
 
@@ -167,7 +195,7 @@ def _best(lives: Callable[[Array], Array], target: Lines, start: list[float], *b
     return least_squares(gaps, start, bounds=bounds, diff_step=1e-3, xtol=1e-4, ftol=1e-5, max_nfev=40).x.tolist()
 
 
-def _fit_initiation(damage: Any, ranges: Array, target: Lines) -> tuple[dict[str, Any], float, float, float | None]:
+def _fit_initiation(damage: Any, ranges: Array, target: Lines) -> tuple[dict[str, Any], ot.LogNormal, float | None]:
     specimens = _Specimens(changed(damage, {"initiation": None}), ranges, _FITTED)
     growth, middle = specimens.lives(), math.exp(np.log(ranges).mean())
 
@@ -176,21 +204,19 @@ def _fit_initiation(damage: Any, ranges: Array, target: Lines) -> tuple[dict[str
 
     start = [float(np.log(target.mean).mean()) - 0.5, 0.5, 3.0]
     level, deviation, m = _best(lives, target, start, [0.0, 0.01, 0.5], [40.0, 3.0, 12.0])
-    median = math.exp(level) * middle**m
+    fitted = ot.LogNormal(level + m * math.log(middle), deviation)
     correlation = correlation_of(old.K) if (old := getattr(damage, "initiation", None)) else 0.0
-    fitted = Variable(ot.LogNormal(math.log(median), deviation), correlation)
-    return {"initiation": Initiation(fitted, m)}, median, deviation, m
+    return {"initiation": Initiation(Variable(fitted, correlation), m)}, fitted, m
 
 
-def _fit_initial_size(damage: Any, ranges: Array, target: Lines) -> tuple[dict[str, Any], float, float, float | None]:
+def _fit_initial_size(damage: Any, ranges: Array, target: Lines) -> tuple[dict[str, Any], ot.LogNormal, float | None]:
     specimens = _Specimens(damage, ranges, _FITTED)
-    start = [math.log(quantile(damage.initial_size, 0.5)) - 0.1, 0.5]
-    bounds = [math.log(1e-5), 0.01], [math.log(quantile(damage.critical_size, 0.5)), 3.0]
-    level, deviation = _best(
-        lambda x: specimens.lives(initial_size=np.exp(x[0] + x[1] * specimens.score)), target, start, *bounds
-    )
-    if (median := math.exp(level)) < 0.01:
-        message = f"the fitted initial size, about {median:.2g} mm, is too small for a growth law of long cracks."
-        warnings.warn(f"{message} Fit the initiation period.", FatigueWarning, stacklevel=3)
-    fitted = Variable(ot.LogNormal(level, deviation), correlation_of(damage.initial_size))
-    return {"initial_size": fitted}, median, deviation, None
+    # The search's steps are relative, and would vanish at a logarithm of zero: in nanometres there is none.
+    first, last = (math.log(quantile(size, 0.5) / _NANOMETRE) for size in (damage.initial_size, damage.critical_size))
+
+    def lives(x: Array) -> Array:
+        return specimens.lives(initial_size=_NANOMETRE * np.exp(x[0] + x[1] * specimens.score))
+
+    level, deviation = _best(lives, target, [first - 0.1, 0.5], [math.log(10), 0.01], [last, 3.0])
+    fitted = ot.LogNormal(level + math.log(_NANOMETRE), deviation)
+    return {"initial_size": Variable(fitted, correlation_of(damage.initial_size))}, fitted, None

@@ -9,9 +9,10 @@ import openturns as ot
 from scipy.optimize import brentq, minimize, minimize_scalar
 from scipy.special import expit, log_expit, logit, ndtri
 
+from ot_fatigue.core.display import cautions, facts
 from ot_fatigue.core.drawing import BLUE, GREEN, GREY, RED, dots, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
-from ot_fatigue.core.numbers import Array
+from ot_fatigue.core.numbers import Array, finite
 from ot_fatigue.evidence.technique import LogLogisticPod
 from ot_fatigue.fitting.specimens import Trials, millimetres
 
@@ -35,6 +36,8 @@ class PodFit:
 
     def getSize(self, probability: float) -> float:
         """The size that is found with this probability: a50 for 0.5, and a90 for 0.9."""
+        if not 0 < finite("probability", probability) < 1:
+            raise InputError(f"probability is a fraction between 0 and 1, not {probability:g}. For a90 write 0.9.")
         return math.exp((logit(probability) - self.alpha) / self.beta)
 
     def getPod(self) -> LogLogisticPod:
@@ -42,6 +45,11 @@ class PodFit:
         if self.trials.unit is None:
             raise InputError("a study's curve is for sizes in mm. State the unit of the trials' sizes.")
         return LogLogisticPod(self.alpha - self.beta * math.log(millimetres(self.trials.unit)), self.beta)
+
+    def _repr_html_(self) -> str:
+        sizes = {"a50": self.getSize(0.5), "a90": self.getSize(0.9), "a90/95": self.a90_95 or "unbounded"}
+        values = {"unit": self.trials.unit or "not stated", "alpha": self.alpha, "beta": self.beta, **sizes}
+        return facts(f"Detection curve from {len(self.trials.sizes)} trials", values) + cautions(self.warnings)
 
     def draw(self) -> ot.Graph:
         """The trials and the curve."""

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ import openturns as ot
 from scipy.optimize import minimize, minimize_scalar
 from scipy.special import gammaln, gdtrib, ndtri
 
+from ot_fatigue.core.display import cautions, facts
 from ot_fatigue.core.drawing import BLUE, GREY, RED, graph, line
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
@@ -21,6 +22,10 @@ from ot_fatigue.fitting.specimens import CrackSeries, GrowthTests
 BAND = (0.05, 0.95)
 _MIDPOINTS = (np.arange(400) + 0.5) / 400
 ENOUGH_SPECIMENS = 6
+LOOSE_EXPONENT = 0.15
+"""The standard error of m that is worth a warning: a fifth in life, at a quarter of the stress intensity tested."""
+_PARIS_STEPS = 10
+"""At most, for each specimen. In the logarithm of a shorter step, the error of the readings would raise m."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,22 @@ class GrowthFit:
             len(lives), float(mean), float(lives.mean()), float(np.mean((low <= lives) & (lives <= high)))
         )
 
+    def _repr_html_(self) -> str:
+        tests, own = self.tests, self.predict()
+        values = {
+            "m": self.m,
+            "Mean C (mm, MPa)": f"needs {', '.join(tests.unstated)}" if tests.unstated else self.C,
+            "Coefficient of variation of C": self.cov,
+            "Rate (per mm)": self.rate if tests.unit else None,
+            "Mean life of the specimens": own.observed_mean_life,
+            "Mean life by the fit": own.predicted_mean_life,
+        }
+        return facts(f"{self._law} from {own.specimens} specimens", values) + cautions(self.warnings)
+
+    @property
+    def _law(self) -> str:
+        return "Gamma process" if self.rate else "Paris law"
+
     def draw(self) -> ot.Graph:
         """The specimens, and the fit's median and 90% band from the median first size."""
         series, unit = self.tests.series, self.tests.cycle_unit or 1.0
@@ -85,17 +106,37 @@ class GrowthFit:
             drawables.append(line(self.getLife(small, sizes, chance), sizes, label, RED, "dashed", 2.0))
         across = "Cycles" if self.tests.cycle_unit else "Cycles (unit not stated)"
         up = f"Crack size ({self.tests.unit or 'unit not stated'})"
-        return graph("Gamma process" if self.rate else "Paris law", across, up, drawables)
+        return graph(self._law, across, up, drawables)
+
+
+def _growing(series: CrackSeries) -> tuple[Array, Array]:
+    """Each size, and the cycles at its first reading."""
+    sizes, first = np.unique(series.sizes, return_index=True)
+    return sizes, series.cycles[first]
+
+
+def _spread_out(series: CrackSeries) -> tuple[Array, Array]:
+    """A few sizes, even in their logarithm, and their cycles."""
+    sizes, cycles = _growing(series)
+    # A rounded size is true midway through its readings. The first may be an uncracked notch, and the last at rest.
+    cycles[1:-1] = (cycles[1:-1] + series.cycles[np.searchsorted(series.sizes, sizes[1:-1], "right") - 1]) / 2
+    if series.sizes[1] == series.sizes[0] and len(sizes) > 3:
+        sizes, cycles = sizes[1:], cycles[1:]
+    if len(sizes) <= _PARIS_STEPS + 1:
+        return sizes, cycles
+    even = np.geomspace(sizes[0], sizes[-1], _PARIS_STEPS + 1)
+    nearest = np.unique(np.abs(sizes - even[:, None]).argmin(axis=1))
+    return sizes[nearest], cycles[nearest]
 
 
 class _Steps:
-    """Each specimen's growth from one reading to the next. A reading that shows none is passed over."""
+    """Each specimen's growth from one of the chosen readings to the next."""
 
-    def __init__(self, tests: GrowthTests) -> None:
+    def __init__(self, tests: GrowthTests, readings: Callable[[CrackSeries], tuple[Array, Array]]) -> None:
         rows = []
         for number, series in enumerate(tests.series):
-            sizes, first = np.unique(series.sizes * tests.scale, return_index=True)
-            cycles = (series.cycles[first] - series.cycles[0]) * (tests.cycle_unit or 1.0)
+            sizes, cycles = readings(series)
+            sizes, cycles = sizes * tests.scale, (cycles - cycles[0]) * (tests.cycle_unit or 1.0)
             rows += [(number, sizes[0], *sizes[k : k + 2], *cycles[k : k + 2]) for k in range(len(sizes) - 1)]
         specimen, self.initial, self.small, self.large, self.before, self.after = np.array(rows).T
         self.specimen = specimen.astype(int)
@@ -109,16 +150,26 @@ class _Steps:
         """By specimen."""
         return np.bincount(self.specimen, values).astype(float)
 
-    def paris(self) -> tuple[float, Array]:
-        """m, and each specimen's ln(C S^m)."""
-        cycles, counts = self.after - self.before, np.bincount(self.specimen)
+    def residuals(self, m: float) -> Array:
+        """Each step's ln(C S^m), less the mean of its specimen's."""
+        logs = np.log(self.curve.demand(m, self.small, self.large) / (self.after - self.before))
+        return logs - (self.total(logs) / np.bincount(self.specimen))[self.specimen]
 
-        def scatter(m: float) -> float:
-            logs = np.log(self.curve.demand(m, self.small, self.large) / cycles)
-            return float(np.sum((logs - (self.total(logs) / counts)[self.specimen]) ** 2))
-
-        m = _inside(minimize_scalar(scatter, bounds=(LOWEST_EXPONENT, HIGHEST_EXPONENT), options={"xatol": 1e-7}).x)
-        return m, np.log(self.total(self.curve.demand(m, self.small, self.large)) / self.total(cycles))
+    def exponent(self) -> tuple[float, float]:
+        """m by least squares, and its standard error."""
+        best = minimize_scalar(
+            lambda m: np.sum(self.residuals(m) ** 2),
+            bounds=(LOWEST_EXPONENT, HIGHEST_EXPONENT),
+            options={"xatol": 1e-7},
+        )
+        if not LOWEST_EXPONENT + 0.01 < (m := float(best.x)) < HIGHEST_EXPONENT - 0.01:
+            raise InputError(
+                f"these series follow no Paris law with m from {LOWEST_EXPONENT:g} to {HIGHEST_EXPONENT:g}. "
+                "Check which column is which, and the geometry."
+            )
+        slopes = (self.residuals(m + 0.005) - self.residuals(m - 0.005)) / 0.01
+        freedoms = len(slopes) - self.specimen.max() - 2
+        return m, math.sqrt(best.fun / freedoms / (slopes @ slopes))
 
 
 def fit_paris(tests: GrowthTests) -> GrowthFit:
@@ -126,22 +177,26 @@ def fit_paris(tests: GrowthTests) -> GrowthFit:
 
     The scatter of C is thus that between specimens, and leaves out the noise from one reading to the next.
     """
-    steps = _Steps(tests)
-    m, logs = steps.paris()
+    steps = _Steps(tests, _spread_out)
+    m, error = steps.exponent()
+    logs = np.log(
+        steps.total(steps.curve.demand(m, steps.small, steps.large)) / steps.total(steps.after - steps.before)
+    )
     variance = float(logs.var(ddof=1)) if len(logs) > 1 else 0.0
     mean = math.exp(logs.mean() + variance / 2) / (tests.stress_range or 1.0) ** m
-    return _remarked(GrowthFit(tests, steps.curve, m, mean, cov=math.sqrt(math.expm1(variance)) or None))
+    return _remarked(GrowthFit(tests, steps.curve, m, mean, cov=math.sqrt(math.expm1(variance)) or None), error)
 
 
 def fit_gamma_process(tests: GrowthTests) -> GrowthFit:
     """C, m and the rate by maximum likelihood on the steps (Huang et al. 2016, Eq. 8)."""
-    steps = _Steps(tests)
-    growth, last = steps.large - steps.small, float(steps.after.max())
-    small, large = float(steps.initial.max()), float(steps.large.max())
+    steps = _Steps(tests, _growing)
+    growth, (exponent, error) = steps.large - steps.small, _Steps(tests, _spread_out).exponent()
+    lasts = np.flatnonzero(np.diff(steps.specimen, append=-1))
+    initial, cycles = steps.initial[lasts], steps.after[lasts]
 
     def speed(m: float, log_reach: float) -> float:
-        """C S^m, from the size that the mean path has at the last reading: that keeps it short of running away."""
-        return float(steps.curve.demand(m, small, small + math.exp(log_reach))) / last
+        """C S^m, from the most that any mean path has grown by its last reading: so none of them runs away."""
+        return float(np.min(steps.curve.demand(m, initial, initial + math.exp(log_reach)) / cycles))
 
     def misfit(point: Array) -> float:
         m, rate = float(point[0]), math.exp(point[2])
@@ -151,9 +206,9 @@ def fit_gamma_process(tests: GrowthTests) -> GrowthFit:
         shape = np.maximum(rate * (after - before), 1e-12)
         return float(np.mean(gammaln(shape) - shape * np.log(rate * growth) + rate * growth))
 
-    span = math.log(max(large - small, float(growth.max())))
+    span = math.log(steps.total(growth).max())
     bounds = [(LOWEST_EXPONENT, HIGHEST_EXPONENT), (span - 8, span + 6), (-12.0, 25.0)]
-    start = np.array([steps.paris()[0], span, math.log(10 / growth.mean())])
+    start = np.array([exponent, span, math.log(10 / growth.mean())])
     best = minimize(
         misfit, start, method="Nelder-Mead", bounds=bounds, options={"xatol": 1e-5, "fatol": 1e-9, "maxfev": 3000}
     )
@@ -161,20 +216,16 @@ def fit_gamma_process(tests: GrowthTests) -> GrowthFit:
         raise AnalysisError("the likelihood of a Gamma process has no maximum for these series. Fit the Paris law.")
     m = float(best.x[0])
     constant = speed(m, best.x[1]) / (tests.stress_range or 1.0) ** m
-    return _remarked(GrowthFit(tests, steps.curve, m, constant, rate=math.exp(best.x[2])))
+    return _remarked(GrowthFit(tests, steps.curve, m, constant, rate=math.exp(best.x[2])), error)
 
 
-def _inside(m: float) -> float:
-    if not LOWEST_EXPONENT + 0.01 < m < HIGHEST_EXPONENT - 0.01:
-        raise InputError(
-            f"these series follow no Paris law with m from {LOWEST_EXPONENT:g} to {HIGHEST_EXPONENT:g}. "
-            "Check which column is which, and the geometry."
-        )
-    return float(m)
-
-
-def _remarked(fit: GrowthFit) -> GrowthFit:
+def _remarked(fit: GrowthFit, exponent_error: float) -> GrowthFit:
     notes, own = [], fit.predict()
+    if exponent_error > LOOSE_EXPONENT:
+        notes.append(
+            f"m has a standard error of about {exponent_error:.2g}, so the constants hold only near the sizes and the "
+            "stress range tested. Add specimens, or grow the cracks further."
+        )
     if own.specimens < ENOUGH_SPECIMENS:
         notes.append(f"{own.specimens} specimens say little of the scatter between specimens, and one says nothing.")
     elif own.coverage < 0.9 - 2 * math.sqrt(0.09 / own.specimens):
@@ -184,6 +235,8 @@ def _remarked(fit: GrowthFit) -> GrowthFit:
         )
     if abs(miss := own.predicted_mean_life / own.observed_mean_life - 1) > 0.03:
         notes.append(f"the fit's mean life differs from the specimens' own by {miss:+.1%}.")
+        if not fit.rate and any(each.sizes[1] == each.sizes[0] for each in fit.tests.series):
+            notes[-1] += " Their lives include cycles before any growth was seen, which the fit leaves out."
     if fit.tests.geometry is None:
         notes.append("no geometry is given, so Y = 1 is assumed, and m and C take up the specimens' own geometry.")
     for note in notes:

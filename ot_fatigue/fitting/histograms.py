@@ -5,9 +5,9 @@ import math
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.drawing import PALE_BLUE, RED, graph, line
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array
-from ot_fatigue.core.text import plain
 from ot_fatigue.loading.spectrum import Spectrum
 
 
@@ -47,18 +47,9 @@ def draw_histogram(
     margin = 0.05 * (np.ptp(values) or values[0])
     span = max(values.min() - margin, 0.0), values.max() + margin
     heights, edges = np.histogram(values, min(max(round(2 * math.sqrt(len(values))), 5), 50), span, True, weights)
-    title, label = (plain(text).replace("$", r"\$") for text in (title, label))
-    graph = ot.Graph(title, label, "Density", True)
     bars = ot.BarPlot(np.column_stack([np.diff(edges), heights]), edges[0])
-    bars.setColor("#56b4e9")
+    bars.setColor(PALE_BLUE)
     bars.setFillStyle("solid")
-    graph.add(bars)
-    if fit is not None:
-        points = np.linspace(max(span[0], 0.25 * edges[1]), span[1], 300)[:, None]
-        curve = ot.Curve(points, fit.computePDF(points))
-        curve.setLegend(legend)
-        curve.setColor("#d55e00")
-        curve.setLineWidth(2.0)
-        graph.add(curve)
-        graph.setLegendPosition("upper right")
-    return graph
+    points = np.linspace(max(span[0], 0.25 * edges[1]), span[1], 300)[:, None]
+    density = [] if fit is None else [line(points, fit.computePDF(points), legend, RED, width=2.0)]
+    return graph(title, label, "Density", [bars, *density], "upper right" if density else "")

@@ -3,11 +3,12 @@
 import math
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.display import cautions, facts
 from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
 from ot_fatigue.core.numbers import Array, not_negative
 from ot_fatigue.core.variables import from_moments
@@ -16,6 +17,8 @@ from ot_fatigue.loading.spectrum import Spectrum
 
 MEASURES = ("mean_range", "damage")
 _FEWEST, _FEW = 3, 10
+_UNLIKE = math.log(1.25)
+"""Between the two measures of one ratio. One small cycle on either side of the gate can do that."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,9 @@ class GaugePassage:
     passage: str
     measured: Spectrum
     modelled: Spectrum
+    _: KW_ONLY
+    warnings: Sequence[str] = ()
+    """About its record, such as a spike. They stay with the fitted factor."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,8 @@ class ModelFactor:
 
     ratios: tuple[StressRatio, ...]
     measure: str
+    record_warnings: tuple[str, ...]
+    """Those of the passages. They are among `warnings`."""
 
     @property
     def values(self) -> Array:
@@ -59,10 +67,12 @@ class ModelFactor:
 
     @property
     def cov(self) -> float:
+        """Of the lognormal."""
         return math.sqrt(math.expm1(np.log(self.values).var(ddof=1)))
 
     @property
     def mean(self) -> float:
+        """Of the lognormal."""
         return math.exp(np.log(self.values).mean()) * math.sqrt(1 + self.cov**2)
 
     def getDistribution(self) -> ot.Distribution:
@@ -83,6 +93,7 @@ class ModelFactor:
     def _doubts(self) -> Iterator[str]:
         from scipy.stats import shapiro
 
+        yield from self.record_warnings
         gauges = len({ratio.gauge for ratio in self.ratios})
         if len(self.ratios) < _FEW or gauges < _FEWEST:
             yield f"{len(self.ratios)} ratios from {gauges} gauges say little of the scatter, which may be far larger."
@@ -90,12 +101,23 @@ class ModelFactor:
             yield f"the measured stresses are {self.mean:.3g} times the model's. Check the units and the vehicles."
         if (chance := shapiro(np.log(self.values)).pvalue) < 0.01:
             yield f"a lognormal fits the ratios badly (Shapiro-Wilk, p = {chance:.2g}). Look for a faulty gauge."
-        excess = math.exp(np.mean(np.log([ratio.damage for ratio in self.ratios] / self.values)))
-        if excess > 1.05:
+        excesses = [ratio.damage for ratio in self.ratios] / self.values
+        if (excess := math.exp(np.log(excesses).mean())) > 1.05:
             yield (
                 f"the measured damage needs a factor {excess - 1:.0%} larger than the mean ranges give, since the "
                 'cycles differ in number. This factor is unsafe: use measure = "damage".'
             )
+        elif (np.abs(np.log(excesses)) > _UNLIKE).any():
+            worst = self.ratios[int(np.abs(np.log(excesses)).argmax())]
+            yield (
+                f'at gauge "{worst.gauge}" in passage "{worst.passage}" the ratio is {worst.mean_range:.3g} by mean '
+                f"range but {worst.damage:.3g} by damage, since the cycles differ in number. That distorts the fit: "
+                'change gate, or use measure = "damage".'
+            )
+
+    def _repr_html_(self) -> str:
+        values = {"measure": self.measure, "mean": self.mean, "cov": self.cov}
+        return facts(f"Lognormal model factor from {len(self.ratios)} ratios", values) + cautions(self.warnings)
 
 
 def fit_model_factor(
@@ -120,7 +142,8 @@ def fit_model_factor(
         means = (own.moment(1) / own.moment(0) for own in (measured, modelled))
         damage = (measured.moment(3) / modelled.moment(3)) ** (1 / 3)
         ratios.append(StressRatio(each.gauge, each.passage, next(means), next(means), damage))
-    factor = ModelFactor(tuple(ratios), measure)
+    doubts = dict.fromkeys(f'passage "{each.passage}": {doubt}' for each in passages for doubt in each.warnings)
+    factor = ModelFactor(tuple(ratios), measure, tuple(doubts))
     if factor.cov < 1e-6:
         raise InputError(f"every ratio is {factor.mean:.6g}, so there is no scatter to fit. Use that as a constant.")
     for doubt in factor.warnings:

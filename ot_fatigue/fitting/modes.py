@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
+from ot_fatigue.core.display import cautions, table
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array, Indices, vector, whole
 
@@ -38,16 +39,25 @@ class MeasuredModes:
             raise InputError("two sensors have one name. Rename one.")
         if len(shapes) != len(frequencies) or any(len(s) != len(self.sensors) or not s.any() for s in shapes):
             raise InputError("each mode needs a shape with one number for each sensor, not all of them zero.")
+        if self.damping is not None:
+            object.__setattr__(self, "damping", damping := vector("damping", self.damping))
+            if len(damping) != len(frequencies):
+                raise InputError(f"there are {len(frequencies)} modes, but damping has {len(damping)} numbers.")
         object.__setattr__(self, "sensors", tuple(self.sensors))
         object.__setattr__(self, "frequencies", frequencies)
         object.__setattr__(self, "shapes", np.array([shape / shape[np.abs(shape).argmax()] for shape in shapes]))
+
+    def _repr_html_(self) -> str:
+        damping = [None] * len(self.frequencies) if self.damping is None else self.damping
+        rows = ((k + 1, self.frequencies[k], damping[k], *shape.round(3)) for k, shape in enumerate(self.shapes))
+        return table("Modes", ("Mode", "Frequency (Hz)", "Damping", *self.sensors), rows) + cautions(self.warnings)
 
     def only(self, numbers: Sequence[int]) -> "MeasuredModes":
         """These modes, numbered from 1."""
         rows = [whole("a mode's number", number, 1) - 1 for number in numbers]
         if not rows or rows != sorted(set(rows)) or rows[-1] >= len(self.frequencies):
             raise InputError(f"modes must be rising numbers from 1 to {len(self.frequencies)}, not {list(numbers)}.")
-        damping = None if self.damping is None else np.asarray(self.damping)[rows]
+        damping = None if self.damping is None else self.damping[rows]
         return replace(self, frequencies=self.frequencies[rows], shapes=self.shapes[rows], damping=damping)
 
 

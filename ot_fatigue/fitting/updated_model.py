@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ot_fatigue.core.display import cautions, table
 from ot_fatigue.core.errors import AnalysisError
 from ot_fatigue.coupling.updates import ModelUpdate
 from ot_fatigue.fitting.modes import MeasuredModes, Pairing
@@ -59,6 +60,8 @@ class UpdatedModel:
     shape_tolerance: float
     runs: int
     """How many times the model was solved."""
+    model_warnings: tuple[str, ...]
+    """About the model as it was given, such as its units. They are among `warnings`."""
 
     @property
     def values(self) -> dict[str, float]:
@@ -98,6 +101,7 @@ class UpdatedModel:
         return tuple(self._doubts())
 
     def _doubts(self) -> Iterator[str]:
+        yield from self.model_warnings
         yield from (f"in identification, {doubt}" for doubt in self.measured.warnings)
         if names := [each.parameter.name for each in self.parameters if not each.determined]:
             yield (
@@ -108,6 +112,20 @@ class UpdatedModel:
             yield f"the fit ends on the bounds of {', '.join(names)}, which may hide another fault of the model."
         if (misfit := self._misfit())[0] > NOTABLE_MISFIT:
             yield misfit[1]
+
+    def _repr_html_(self) -> str:
+        modes = zip(
+            self.measured.frequencies, self.before.frequencies, self.after.frequencies, self.after.mac, strict=True
+        )
+        parameters = (
+            (each.parameter.name, each.initial, each.value, each.uncertainty, "yes" if each.determined else "NO")
+            for each in self.parameters
+        )
+        return (
+            cautions([*([f"Not to be used: {self.fault}"] if self.fault else []), *self.warnings])
+            + table("Frequencies in Hz", ("Measured", "Before", "After", "MAC after"), modes)
+            + table("Parameters", ("Name", "Before", "After", "Relative uncertainty", "Determined"), parameters)
+        )
 
     def at(self, time: float) -> ModelUpdate:
         """As the model that gives the stresses from this age on."""

@@ -116,6 +116,7 @@ def update_model(
         stages=tuple(stages),
         shape_tolerance=updating.shape_tolerance,
         runs=len(misfit.solved),
+        model_warnings=misfit.doubts,
     )
     for doubt in (*result.warnings, *([result.fault] if result.fault else [])):
         warnings.warn(doubt, FatigueWarning, stacklevel=2)
@@ -124,15 +125,15 @@ def update_model(
 
 def _modes_at(
     bridge: Bridge, sensors: Sequence[Sensor], count: int, values: Mapping[str, float]
-) -> tuple[Array, Array]:
-    """Frequencies, and shapes as (modes, sensors)."""
+) -> tuple[Array, Array, tuple[str, ...]]:
+    """Frequencies, shapes as (modes, sensors), and doubts about the model."""
     with translated():
-        modes = natural_modes(bridge.with_parameters(values), count, [sensor.node for sensor in sensors])
+        modes = natural_modes(bridge.with_parameters(values), count, [sensor.node for sensor in sensors], warn=False)
     axes = [modes.vertical if sensor.axis is None else "xyz".index(sensor.axis[-1]) for sensor in sensors]
     if max(axes) >= modes.shapes.shape[2]:
         raise InputError('a sensor has the axis "z", but the model is plane. Give "x" or "y".')
     signs = [-1.0 if (sensor.axis or "").startswith("-") else 1.0 for sensor in sensors]
-    return modes.frequencies, modes.shapes[:, np.arange(len(sensors)), axes] * signs
+    return modes.frequencies, modes.shapes[:, np.arange(len(sensors)), axes] * signs, modes.warnings
 
 
 class _Misfit:
@@ -164,7 +165,7 @@ class _Misfit:
         count = len(measured.frequencies) + 3
         while True:
             self._solve = partial(_modes_at, sent, sensors, count)
-            ((frequencies, _),) = run_all(self._solve, [{}], self._executor)
+            ((frequencies, _, self.doubts),) = run_all(self._solve, [{}], self._executor)
             if len(frequencies) < count or frequencies[-1] > _REACH * measured.frequencies[-1] or count > _MOST_MODES:
                 break
             count += count // 2
@@ -177,7 +178,7 @@ class _Misfit:
         names = [each.name for each in self._updating.parameters]
         values = [dict(zip(names, (self.initial * np.exp(point)).tolist(), strict=True)) for point in new.values()]
         solved = run_all(self._solve, values, self._executor, self._progress, "Updating the model") if new else []
-        self.solved.update({key: pair(self.measured, *modes) for key, modes in zip(new, solved, strict=True)})
+        self.solved.update({key: pair(self.measured, *modes[:2]) for key, modes in zip(new, solved, strict=True)})
         return [self.solved[key] for key in keys]
 
     def _errors(self, points: Array) -> Array:

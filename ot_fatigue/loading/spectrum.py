@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
+from ot_fatigue.core.display import table
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array, vector
 
@@ -31,6 +32,13 @@ class Spectrum:
                 )
             if name != "means" and (values < 0).any():
                 raise InputError(f"{name} must be zero or more, not {values.min():g}.")
+
+    def _repr_html_(self) -> str:
+        damage = self.cycles_per_year * self.ranges**3
+        shares = damage / (damage.sum() or 1.0)
+        rows = ((self.ranges[k], self.cycles_per_year[k], f"{shares[k]:.1%}") for k in np.argsort(-damage))
+        caption = f"Spectrum of {self.moment(0):,.6g} cycles a year, the most damaging first"
+        return table(caption, ("Range (MPa)", "Cycles a year", "Share of the sum of n S^3"), rows)
 
     def moment(self, m: float) -> float:
         """The sum of n S^m over one year."""

@@ -37,13 +37,16 @@ def test_the_key_that_calibrate_prints_puts_the_stiffener_within_a_tenth_of_clas
         assert 10 ** (np.quantile(logs, 0.023) - (mean - 2 * 0.2279)) == pytest.approx(1, abs=0.1)
 
 
-def test_the_initial_size_that_made_a_curve_is_recovered():
+@pytest.mark.parametrize("first_guess", [0.5, math.exp(0.1)])
+def test_the_initial_size_that_made_a_curve_is_recovered(first_guess):
     # Far from the critical size, life goes as a0^-0.5 / C, and so is lognormal.
     deviation = math.hypot(0.5 * 0.8, 0.3) / math.log(10)
     mean = 2 * 0.1**-0.5 / (4e-13 * math.pi**1.5)
     curve = SNCurve(3.0, mean / 10 ** (2 * deviation), log_deviation=deviation)
     found = calibrate(
-        otf.ParisLaw(**FIELDS | {"C": ot.LogNormal(math.log(4e-13), 0.3)}), curve, parameter="initial_size"
+        otf.ParisLaw(**FIELDS | {"C": ot.LogNormal(math.log(4e-13), 0.3), "initial_size": first_guess}),
+        curve,
+        parameter="initial_size",
     )
     assert list(found.damage.initial_size.distribution.getParameter())[:2] == pytest.approx(
         [math.log(0.1), 0.8], abs=0.02
@@ -57,3 +60,11 @@ def test_what_cannot_be_fitted_is_refused_or_warned_of():
         calibrate(CrackGrowth(**FIELDS, threshold=70.0), "BS 7608 F2")
     with pytest.warns(otf.FatigueWarning, match="no initiation brings the lines nearer"):
         calibrate(otf.ParisLaw(**FIELDS), "BS 7608 W")
+
+
+def test_a_period_that_the_curve_does_not_settle_is_warned_of():
+    # Growth alone gives all but a twentieth of the mean life, with too little scatter.
+    law = otf.ParisLaw(**FIELDS | {"C": ot.LogNormal(math.log(4.3e-13), 0.5)})
+    with pytest.warns(otf.FatigueWarning, match="no real scatter"):
+        found = calibrate(law, "BS 7608 F2")
+    assert "no real scatter" in found._repr_html_()

@@ -1,6 +1,7 @@
 """The model factor, from SIMULATED gauges whose ratios are planted, and histograms."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -82,3 +83,19 @@ def test_a_spectrum_s_fit_is_scipy_s_on_the_cycles_written_out(law):
 
 def test_one_range_is_drawn_without_a_density():
     assert len(draw_spectrum(Spectrum([30.0], [1e6])).getDrawables()) == 1
+
+
+def test_a_small_cycle_on_one_side_of_the_gate_is_pointed_out_and_a_record_s_faults_are_kept():
+    modelled = Spectrum([50, 5.2], [1, 1])
+    measured = [Spectrum([50 + k / 10, 4.9 if k == 3 else 5.5], [1, 1]) for k in range(12)]
+    passages = [GaugePassage(str(k), "<b>", own, modelled, warnings=["a spike."]) for k, own in enumerate(measured)]
+    with pytest.warns(FatigueWarning):
+        factor = fit_model_factor(passages)
+    assert factor.warnings.count('passage "<b>": a spike.') == 1
+    assert factor.warnings[-1].startswith('at gauge "3" in passage "<b>" the ratio is 1.82 by mean range but 1.01')
+    assert "&lt;b&gt;" in factor._repr_html_()
+
+
+def test_a_spectrum_s_table_leads_with_the_most_damaging_range():
+    cells = re.findall(r"<td[^>]*>(.*?)</td>", Spectrum([20.0, 10.0], [1.0, 24.0])._repr_html_())
+    assert cells == ["10", "24", "75.0%", "20", "1", "25.0%"]

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -115,3 +116,49 @@ def test_long_and_wide_tables_read_alike(tmp_path):
 def test_a_crack_that_shrinks_is_refused():
     with pytest.raises(otf.InputError, match=r'specimen "7": the crack shrinks from 3 to 2\.9 at 20 cycles'):
         CrackSeries("7", [0, 10, 20], [2, 3, 2.9])
+
+
+def test_close_and_noisy_readings_do_not_raise_m():
+    cycles, random = np.linspace(0, 1.1e6, 200), np.random.default_rng(3)
+    readings = np.maximum.accumulate(grown(3e-13, cycles) + random.normal(0, 0.02, (30, 200)), axis=1)
+    fit = fit_paris(GrowthTests([CrackSeries(str(k), cycles, row) for k, row in enumerate(readings)]))
+    assert fit.m == pytest.approx(3, abs=0.03)
+
+
+def test_the_cycles_before_a_notch_cracks_are_not_taken_for_slow_growth():
+    cycles = np.linspace(0, 1.6e6, 17)
+    series = [CrackSeries("1", cycles, grown(3e-13, np.maximum(cycles - 5e5, 0)))]
+    fit = fit_paris(GrowthTests(series, unit="mm", stress_range=80))
+    assert (fit.m, fit.C / 3e-13) == pytest.approx((3, 1), abs=1e-3)
+    assert any("before any growth was seen" in doubt for doubt in fit.warnings)
+
+
+def test_the_standard_error_of_a_loose_m_is_its_scatter_between_campaigns():
+    sizes, random = np.linspace(2, 3, 5), np.random.default_rng(4)
+    steps = -np.diff(sizes**-0.5) * 1e7 * random.lognormal(0, 0.1, (60, 6, 4))
+    fits = [fit_paris(GrowthTests([CrackSeries("", [0, *row.cumsum()], sizes) for row in rows])) for rows in steps]
+    errors = [float(re.search(r"standard error of about ([\d.]+),", fit.warnings[0])[1]) for fit in fits]
+    assert np.mean(errors) == pytest.approx(np.std([fit.m for fit in fits]), rel=0.2)
+
+
+def test_a_gamma_process_is_fitted_to_specimens_with_different_notches():
+    random, series = np.random.default_rng(5), []
+    for k, start in enumerate([-6e5, 6e5] * 20):
+        cycles = np.linspace(start, 1.15e6, 16)
+        mean = grown(3e-13, cycles)
+        sizes = np.cumsum([mean[0], *random.gamma(20 * np.diff(mean), 1 / 20)])
+        series.append(CrackSeries(str(k), cycles - start, sizes))
+    fit = fit_gamma_process(GrowthTests(series, unit="mm", stress_range=80))
+    assert fit.m == pytest.approx(3, rel=0.03)
+    assert fit.rate == pytest.approx(20, rel=0.15)
+
+
+def test_a_notebook_shows_no_constant_whose_units_are_unknown():
+    cycles = np.linspace(0, 1e6, 6)
+    tests = GrowthTests([CrackSeries("1", cycles, grown(3e-13, cycles))], unit="mm")
+    assert "needs stress_range" in fit_paris(tests)._repr_html_()
+    assert ">3e-13<" in fit_paris(dataclasses.replace(tests, stress_range=80))._repr_html_()
+    weak = fit_pod(Trials([1, 2, 3, 4], [0, 1, 0, 1]))
+    assert all(words in weak._repr_html_() for words in ("unbounded", "no upper bound"))
+    with pytest.raises(otf.InputError, match=r"write 0\.9"):
+        weak.getSize(90)

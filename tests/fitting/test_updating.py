@@ -1,5 +1,7 @@
 """Model updating on a spring chain, whose modes NumPy gives independently."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -124,3 +126,10 @@ def test_modes_may_come_from_a_table_and_a_wrong_file_is_named(tmp_path):
     (tmp_path / "m.json").write_text('{"format": 1, "channels": []}')
     with pytest.raises(InputError, match="ot-fatigue identify --json"):
         read_modes(tmp_path / "m.json")
+
+
+def test_doubts_about_the_model_s_units_stay_with_the_fit(bridge):
+    with pytest.warns(FatigueWarning, match="units are probably wrong"):
+        model = fit(replace(bridge, units="N, mm"))
+    assert "units are probably wrong" in model._repr_html_()
+    assert f">{model.measured.frequencies[0]:.4g}<" in model.measured._repr_html_()
