@@ -1,5 +1,6 @@
-"""pydantic's findings as one message: the place in the study, the cause and the fix."""
+"""A fault in TOML or JSON as one message: its place in the file, its cause and its fix."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,9 @@ from pydantic_core import ErrorDetails
 
 from ot_fatigue.core.errors import InputError, unknown
 
+LARGEST, SMALLEST = 1e40, 1e-100
+"""No quantity lies beyond these, and sums of powers of one that did would overflow or vanish."""
+
 _EXPECTED = {
     "float_type": "a number, without quotes or units",
     "finite_number": "a finite number",
@@ -15,6 +19,8 @@ _EXPECTED = {
     "bool_type": "true or false",
     "string_type": "text in quotes",
     "list_type": "a list in square brackets",
+    "tuple_type": "a list in square brackets",
+    "dataclass_type": "a table of keys and values",
     "date_type": "a date without quotes, such as 1965-06-30",
     "dict_type": "a table of keys and values",
     "model_type": "a table of keys and values",
@@ -30,6 +36,19 @@ def refusal(error: ValidationError, document: dict[str, Any]) -> InputError:
     keyed = fault["type"] in ("missing", "extra_forbidden")
     place = _place(fault["loc"][:-1] if keyed else fault["loc"], document)
     return InputError(f"{place}: {_cause(fault)}" if place else _cause(fault))
+
+
+def check_magnitudes(document: dict[str, Any]) -> None:
+    """Refuse a number, anywhere, that is too large or too small to be meant."""
+    waiting: list[tuple[tuple[int | str, ...], Any]] = [((), document)]
+    while waiting:
+        path, holder = waiting.pop()
+        for step, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
+            if isinstance(value, dict | list):
+                waiting.append(((*path, step), value))
+            elif isinstance(value, int | float) and (LARGEST < abs(value) < math.inf or 0 < abs(value) < SMALLEST):
+                fault = "too large to be meant. Correct it" if abs(value) > 1 else "too small to be meant. Write 0"
+                raise InputError(f"{_place((*path, step), document)}: this number is {fault}, or check its exponent.")
 
 
 def _place(path: Sequence[int | str], value: Any) -> str:
@@ -65,11 +84,12 @@ def _cause(fault: ErrorDetails) -> str:
     if kind == "list_type" and isinstance(value, dict) and len(fault["loc"]) == 1:
         return f"this is a list of tables. Write [[{fault['loc'][0]}]], with double brackets, above each."
     if kind in _EXPECTED:
-        return f"this must be {_EXPECTED[kind]}, not {_shown(value)}."
-    return f"{fault['msg'].replace('Input should', 'this must').replace(' after validation', '')}, not {_shown(value)}."
+        return f"this must be {_EXPECTED[kind]}, not {shown(value)}."
+    return f"{fault['msg'].replace('Input should', 'this must').replace(' after validation', '')}, not {shown(value)}."
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
+    """A value as a message names it."""
     if isinstance(value, dict | list):
         return "a table" if isinstance(value, dict) else "a list"
     return f'"{value[:60]}"' if isinstance(value, str) else str(value).lower()[:60]

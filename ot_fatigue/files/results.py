@@ -3,21 +3,23 @@
 import csv
 import dataclasses
 import io
-import json
 import os
+from datetime import date
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import TypeAdapter
 
 from ot_fatigue.core.errors import InputError, located
-from ot_fatigue.files.faults import refusal
-from ot_fatigue.files.output import FORMAT, json_bytes, write_file
-from ot_fatigue.files.text import read_text
+from ot_fatigue.core.numbers import bridge_age
+from ot_fatigue.files.output import json_bytes, write_file
+from ot_fatigue.files.saved import read_saved
+from ot_fatigue.reliability.curve import Curve
 from ot_fatigue.reliability.frame import COLUMNS, rows
 from ot_fatigue.reliability.result import FatigueResult
+from ot_fatigue.reliability.settings import Settings
 
-LARGEST_RESULT = 2_000_000_000
+_AGAIN = "Run the study again."
 
 
 def result_json(result: FatigueResult) -> bytes:
@@ -48,29 +50,42 @@ def write_result(result: FatigueResult, path: str | os.PathLike[str]) -> None:
 def read_result(path: str | os.PathLike[str]) -> FatigueResult:
     """A result that was saved as JSON."""
     with located(str(path)):
-        try:
-            data = json.loads(read_text(Path(path), LARGEST_RESULT), parse_constant=_not_a_number)
-        except (json.JSONDecodeError, RecursionError) as error:
-            raise InputError(f"this is not JSON ({error}). Name a file from `ot-fatigue run --json`.") from None
-        if not isinstance(data, dict) or "format" not in data or "scenarios" not in data:
-            raise InputError("this is not a result. Name a file from `ot-fatigue run --json`.")
-        if data["format"] != FORMAT:
-            raise InputError(f"this version reads format {FORMAT}, not {data['format']!r}. Upgrade ot-fatigue.")
-        try:
-            result = TypeAdapter(FatigueResult).validate_python(data)
-        except ValidationError as error:
-            raise refusal(error, data) from None
-        _check_lengths(result)
+        result = read_saved(Path(path), FatigueResult, "scenarios", "run")
+        _check(result)
         return result
 
 
-def _not_a_number(word: str) -> None:
-    raise InputError(f"a result never holds {word}. Run the study again.")
-
-
-def _check_lengths(result: FatigueResult) -> None:
+def _check(result: FatigueResult) -> None:
+    """What every method promises, and so what tables and graphs rely on."""
+    Settings(
+        **{field.name: getattr(result, field.name) for field in dataclasses.fields(Settings) if field.name != "method"}
+    )
+    if result.opened is not None:
+        try:
+            date.fromisoformat(result.opened)
+        except ValueError:
+            raise InputError(f"opened is not a date. {_AGAIN}") from None
+    if result.age is not None:
+        bridge_age("age", result.age)
+    if not result.scenarios:
+        raise InputError(f"it has no scenario. {_AGAIN}")
     for name, scenario in result.scenarios.items():
-        for curve in (*scenario.members.values(), *scenario.groups.values(), scenario.system):
-            for field in dataclasses.fields(curve):
-                if isinstance(values := getattr(curve, field.name), tuple) and len(values) != len(result.times):
-                    raise InputError(f'scenario "{name}": {field.name} does not match times. Run the study again.')
+        with located(f'scenario "{name}"'):
+            if not scenario.members or not scenario.members.keys() >= set(scenario.ranking or ()):
+                raise InputError(f"some of its members are missing. {_AGAIN}")
+            for member, curve in (*scenario.members.items(), *scenario.groups.items(), ("system", scenario.system)):
+                with located(f'"{member}"'):
+                    _check_curve(curve, result)
+
+
+def _check_curve(curve: Curve, result: FatigueResult) -> None:
+    for field in dataclasses.fields(curve):
+        if isinstance(values := getattr(curve, field.name), tuple) and len(values) != len(result.times):
+            raise InputError(f"{field.name} does not match times. {_AGAIN}")
+    stated = [*zip(curve.beta, curve.status, strict=True), (curve.life, curve.life_status)]
+    if any(value is None and status == "ok" for value, status in stated):
+        raise InputError(f'a number is missing, though its status is "ok". {_AGAIN}')
+    if any(not 0 <= value <= 1 for value in curve.probability if value is not None):
+        raise InputError(f"a probability is outside 0 to 1. {_AGAIN}")
+    if curve.life is not None and not 0 <= curve.life <= result.horizon * (1 + 1e-9):
+        raise InputError(f"its life is outside the horizon. {_AGAIN}")

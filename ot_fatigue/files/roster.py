@@ -10,10 +10,11 @@ from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.core.variables import quantile
 from ot_fatigue.coupling import BridgeLoading, Point, translated
+from ot_fatigue.coupling.stresses import Stresses
 from ot_fatigue.damage.protocol import DamageModel
+from ot_fatigue.files.measured import recorded_spectra
 from ot_fatigue.files.schema.log import spelled
 from ot_fatigue.files.schema.members import Entry
-from ot_fatigue.files.schema.recorded import recorded_spectra
 from ot_fatigue.files.selection import Selection
 from ot_fatigue.reliability.member import Member
 
@@ -116,9 +117,12 @@ class Roster:
         """Where each member's stress comes from, before the most damaged are chosen."""
         return self._listed_points | {name: p for points in self._selected.values() for name, p in points.items()}
 
-    def solve(self, horizon: float, executor: Executor | None, progress: Progress | None) -> list[Member]:
-        """The members with their stresses."""
-        eras = self.loading.eras(self.points, executor, progress) if self.loading else {}
+    def solve(
+        self, horizon: float, executor: Executor | None, progress: Progress | None
+    ) -> tuple[list[Member], Stresses | None]:
+        """The members with their spectra, and the bridge's stresses that those come from."""
+        stresses = self.loading.solve(self.points, executor, progress) if self.loading else None
+        eras = stresses.eras(executor, progress) if stresses else {}
         counted = recorded_spectra({each.member.name: each.record for each in self.entries if each.record}, progress)
 
         def members() -> Iterator[Member]:
@@ -131,4 +135,4 @@ class Roster:
                 else:
                     yield replace(entry.member, spectrum=eras[entry.member.name]) if entry.source else entry.member
 
-        return list(members())
+        return list(members()), stresses

@@ -6,32 +6,39 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from functools import cache, cached_property, partial
+from datetime import date
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import fe_models as fe
+from ot_fatigue.core import display
 from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
 from ot_fatigue.core.numbers import bridge_age
 from ot_fatigue.core.progress import Progress
-from ot_fatigue.coupling import Point
+from ot_fatigue.coupling import BridgeLoading, Point
 from ot_fatigue.coupling.response import ModelResponse, check_uncertain
+from ot_fatigue.coupling.stresses import Stresses
 from ot_fatigue.coupling.updates import ModelUpdate, updated_eras
+from ot_fatigue.damage.protocol import DamageModel
 from ot_fatigue.evidence.events import Event
 from ot_fatigue.evidence.technique import Technique
+from ot_fatigue.files.inputs import inputs_of, stamp
 from ot_fatigue.files.roster import Roster, exponent_of
 from ot_fatigue.files.schema.base import age_at, named
 from ot_fatigue.files.schema.bridge import describe_loading
-from ot_fatigue.files.schema.document import PRIOR, read_document
+from ot_fatigue.files.schema.document import PRIOR
 from ot_fatigue.files.schema.events import Definitions
 from ot_fatigue.files.schema.members import describe_members
 from ot_fatigue.files.schema.plan import RiskTable
+from ot_fatigue.files.schema.reading import read_document
 from ot_fatigue.fitting.parameters import check_update
 from ot_fatigue.loading.history import Loading
 from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.member import Member
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.result import FatigueResult
+from ot_fatigue.reliability.settings import Settings
 
 if TYPE_CHECKING:
     from ot_fatigue.planning.front import MaintenanceOptimisation, MaintenanceResult
@@ -40,13 +47,30 @@ if TYPE_CHECKING:
 
 
 class Study:
-    """A bridge and its scenarios. Its stresses are computed once, when they are first needed."""
+    """A bridge and its scenarios, from `read_study`. Its stresses are computed once, when they are first needed."""
+
+    path: Path
+    """The study file."""
+    title: str
+    opened: date | None
+    """The opening date, where the study gives it."""
+    age: float | None
+    """The years that the bridge has survived, where the study gives them."""
+    settings: Settings
+    """The rest of [analysis]."""
+    damage: DamageModel
+    """[crack] or [sn]."""
+    loading: BridgeLoading | None
+    """The bridge with its traffic, where members take their stresses from one."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self._doubts: list[str] = []
         with located(str(path)), self._noting_doubts():
+            self._stamps = {path: stamp(path)}
             self.document = document = read_document(path)
+            tables = [document.bridge, document.traffic, document.group, document.member, document.scenario]
+            self._stamps |= {each: stamp(each) for each in inputs_of(tables, path.parent)}
             self.title, self.opened = document.title, document.analysis.opened
             with located("[analysis]"):
                 self.settings = document.analysis.settings()
@@ -54,21 +78,38 @@ class Study:
                 if self.age is not None and self.age > self.settings.end:
                     raise InputError(f"age, {self.age:.4g}, is past the horizon. Raise the horizon.")
             self.damage = document.damage()
-            years = partial(age_at, "time", opened=self.opened)
-            self.loading = describe_loading(document.bridge, document.track, document.traffic, path.parent, years)
-            """The bridge with its traffic, where members take their stresses from one."""
+            self.loading = describe_loading(document.bridge, document.track, document.traffic, path.parent, self.opened)
             entries = describe_members(document.member, document.group, self.damage, self.opened, path.parent)
             self._roster = Roster(entries, self.damage, self.loading)
             with located("[uncertain]"):
                 check_uncertain(self.loading, document.uncertain)
             self.events = self._read_events()
-            """By scenario, the prior first."""
             self.updates = self._read_updates()
-            """The model updates of the scenarios that have any."""
         self._checked = False
+        self._stresses: Stresses | None = None
         self._members: list[Member] | None = None
         self._models: dict[str, FatigueModel] = {}
         self._updated: dict[str, tuple[list[Member], list[str]]] = {}
+
+    def __repr__(self) -> str:
+        return f"<Study {str(self.path)!r}, with the scenarios {', '.join(map(repr, self.scenarios))}>"
+
+    def _repr_html_(self) -> str:
+        """It never solves the bridge, since showing a study must not run its script."""
+        settings, members = self.settings, self._members or self.outline
+        about = {
+            "File": str(self.path),
+            "Members": "known once the bridge is solved" if members is None else len(members),
+            "Script": self.script and self.script.name,
+            "Opened": self.opened and self.opened.isoformat(),
+            "Age (years)": self.age,
+            "Horizon (years)": settings.end,
+            "Target index": f"{settings.target_beta:g}, {settings.criterion}",
+            "Techniques": ", ".join(self.techniques) or None,
+        }
+        rows = ((name, len(events), self._description(name)) for name, events in self.events.items())
+        scenarios = display.table("Scenarios", ("Name", "Events", "Description"), rows)
+        return display.facts(self.title or "Study", about) + scenarios + display.cautions(self._doubts)
 
     @property
     def scenarios(self) -> list[str]:
@@ -87,8 +128,36 @@ class Study:
         return model.path if isinstance(model, fe.Script) else None
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """The doubts about its inputs that have arisen so far. Every result carries them."""
+        return tuple(self._doubts)
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The study file, and the script, tables, records and fitted files that it names."""
+        return list(self._stamps)
+
+    def changed_inputs(self) -> list[Path]:
+        """Those that have been written to since the study was read.
+
+        :meta private:
+        """
+        return [path for path, then in self._stamps.items() if stamp(path) != then]
+
+    def stresses(self) -> Stresses | None:
+        """The influence lines and geometry behind `members`, where there is a bridge or traffic.
+
+        :meta private:
+        """
+        self.members()
+        return self._stresses
+
+    @property
     def outline(self) -> list[Member] | None:
-        """The members without the bridge's stresses; None if only solving the bridge can tell which they are."""
+        """The members without the bridge's stresses; None if only solving the bridge can tell which they are.
+
+        :meta private:
+        """
         return None if self._roster.selects else self._outline
 
     def check(self) -> None:
@@ -107,13 +176,16 @@ class Study:
                 self._check_models()
             with located(str(self.path)):
                 with self._noting_doubts():
-                    members = self._roster.solve(self.settings.end, executor, progress)
+                    members, self._stresses = self._roster.solve(self.settings.end, executor, progress)
                 self._check_kept(members)
             self._members = members
         return self._members
 
     def points(self) -> dict[str, Point]:
-        """Where in the bridge each member's stress comes from, for those that have no spectrum of their own."""
+        """Where in the bridge each member's stress comes from, for those that have no spectrum of their own.
+
+        :meta private:
+        """
         kept = {member.name for member in self.outline or self.members()}
         return {name: point for name, point in self._roster.points.items() if name in kept}
 
@@ -129,7 +201,10 @@ class Study:
 
     @property
     def spectra_age(self) -> float:
-        """`age`, or else the horizon."""
+        """`age`, or else the horizon.
+
+        :meta private:
+        """
         return self.settings.end if self.age is None else self.age
 
     def model(self, scenario: str = PRIOR) -> FatigueModel:
@@ -330,22 +405,24 @@ class Study:
         exponents = {each.name: exponent_of(each.damage or self.damage) for each in self.members()}
         return ModelResponse(self.loading, points, self.document.uncertain, exponents, self.settings.end)
 
+    def _description(self, scenario: str) -> str:
+        return next((each.description for each in self.document.scenario if each.name == scenario), "")
+
     def _build(self, scenario: str, members: Sequence[Member], response: ModelResponse | None = None) -> FatigueModel:
         document = self.document
-        description = next((each.description for each in document.scenario if each.name == scenario), "")
         # A fault in the prior is the whole study's.
         with located(str(self.path) if scenario == PRIOR else f'{self.path}: scenario "{scenario}"'):
             return FatigueModel(
                 members,
                 self.damage,
                 load_scale=document.load.scale,
-                traffic_volume=document.load.volume,
+                traffic_volume=document.load.traffic_volume,
                 events=self.events[scenario],
                 age=self.age,
                 cut_sets=document.system.cut_sets,
                 response=response,
                 name=scenario,
-                description=description,
+                description=self._description(scenario),
             )
 
 

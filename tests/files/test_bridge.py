@@ -8,8 +8,9 @@ from pydantic import ValidationError
 
 import fe_models as fe
 from ot_fatigue.core.errors import InputError
-from ot_fatigue.files.schema.base import age_at
-from ot_fatigue.files.schema.bridge import BridgeTable, StressPointKeys, TrackTable, TrafficTable, describe_loading
+from ot_fatigue.files.schema.bridge import BridgeTable, describe_loading
+from ot_fatigue.files.schema.points import StressPointKeys
+from ot_fatigue.files.schema.traffic import TrackTable, TrafficTable
 from ot_fatigue.files.tables.axles import read_axles
 from tests.fe_models.support import REFERENCE, needs_opensees
 
@@ -23,7 +24,7 @@ def read(text, folder=REFERENCE):
         {name: TrackTable.model_validate(track) for name, track in study.get("track", {}).items()},
         [TrafficTable.model_validate(entry) for entry in study.get("traffic", [])],
         folder,
-        lambda time: age_at("time", time, date(1900, 1, 1)),
+        date(1900, 1, 1),
     )
     members = study.get("member", [])
     return loading, {each.pop("name"): StressPointKeys.model_validate(each).stress_point(folder) for each in members}

@@ -274,3 +274,13 @@ def test_channel_numbers_in_the_first_row_are_not_counted_in_silence(tmp_path):
     (path := tmp_path / "r.csv").write_text("101,102\n-2.5,-4.5\n1.5,2.5\n-0.5,0.5\n")
     with pytest.warns(FatigueWarning, match="--header-row"):
         read_record(path)
+
+
+def test_a_row_of_the_time_and_numbered_channels_is_the_header(tmp_path):
+    (path := tmp_path / "r.csv").write_text("time,101,102\n0.0,-2,4\n0.1,1,2\n0.2,0,5\n")
+    record = read_record(path, "102")
+    assert ([each.name for each in record.channels], record.rate) == (["102"], pytest.approx(10))
+    assert next(record.blocks()).values.ravel().tolist() == [4, 2, 5]
+    path.write_text(path.read_text().replace("time", "Uhr"))
+    with pytest.raises(InputError, match=r"row 1.*--header-row"):
+        list(read_record(path).blocks())

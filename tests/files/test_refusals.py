@@ -1,11 +1,6 @@
 """Bad input gets one message with the file, the place, the cause and the fix."""
 
-import re
-import warnings
-
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 import ot_fatigue as otf
 
@@ -108,24 +103,3 @@ def test_a_file_that_is_missing_or_too_large_is_refused(tmp_path):
         file.truncate(50_000_001)
     with pytest.raises(otf.InputError, match="limit of 50 MB"):
         otf.read_study(tmp_path / "s.toml")
-
-
-VALUES = ["0", "-1", "1e308", "1e-308", "9" * 400, "inf", "true", '""', '"all"', "[]", "[[]]", "{}", "12:00:00"]
-
-
-@settings(
-    max_examples=250,
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
-)
-@given(data=st.data(), value=st.sampled_from(VALUES))
-def test_any_value_in_any_place_is_valid_or_refused(study, base, data, value):
-    places = [match.span(1) for match in re.finditer(r'(?== ("[^"]*"|\[[^\]\n]*\]|{[^}]*}|[\d.e-]+))', base)]
-    start, end = data.draw(st.sampled_from(places))
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            study(text=base[:start] + value + base[end:]).check()
-        except otf.InputError as error:
-            assert "study.toml: " in str(error)

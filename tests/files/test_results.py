@@ -10,7 +10,7 @@ import pytest
 import ot_fatigue as otf
 from ot_fatigue.files.output import check_writable, write_file
 
-STORED = Path(__file__).with_name("format_1_result.json")
+STORED = Path(__file__).with_name("format_1") / "result.json"
 
 
 def test_a_result_of_format_1_still_opens():

@@ -1,6 +1,8 @@
 """A study file builds the objects that it describes."""
 
 import math
+import shutil
+from pathlib import Path
 
 import numpy as np
 import openturns as ot
@@ -99,7 +101,7 @@ def test_a_named_copula_gives_its_kendall_tau(study):
 def test_load_keys_a_formula_and_any_distribution_reach_the_model(study):
     more = """[load]
     scale = { distribution = "Beta", parameters = [2, 2, 0.8, 1.2] }
-    volume = { distribution = "gamma", mean = 1.5, cov = 0.2 }
+    traffic_volume = { distribution = "gamma", mean = 1.5, cov = 0.2 }
     [system]
     cut_sets = [["north", "south"]]
     """
@@ -138,3 +140,29 @@ def test_a_result_carries_the_title_and_the_settings_of_the_call(study):
     result = study(OPENED).run("prior", method="form", horizon=150)
     assert (result.title, result.opened, result.horizon) == ("Two welds", "1970-01-01", 150)
     assert [(name, each.method) for name, each in result.scenarios.items()] == [("prior", "form")]
+
+
+def test_a_study_shows_as_text_in_a_notebook_without_running_its_script(study, tmp_path):
+    (tmp_path / "model.py").write_text("raise SystemExit('it was run')")
+    bridge = '[bridge]\nscript = "model.py"\nunits = "kN, m"\n[track.a]\nrails = [{ nodes = [1, 2], share = 1 }]\n'
+    more = bridge + '[[traffic]]\nvehicle = "FLM3"\nper_day = 5\n[[member]]\nelements = "all"\n'
+    shown = study(("Two welds", "<b>Two</b>"), more=more)._repr_html_()
+    assert "&lt;b&gt;Two" in shown and ">seen<" in shown and "once the bridge is solved" in shown
+
+
+@pytest.mark.filterwarnings("ignore::ot_fatigue.FatigueWarning")
+def test_a_study_knows_the_files_that_it_reads_and_which_have_changed(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "copy")
+    for name, others in {
+        "paris": {"factor.json"},
+        "lines": {"axles.csv", "line.csv"},
+        "monitored": {"girder.py", "update.json"},
+        "logged": {"strain.csv", "log.csv"},
+    }.items():
+        study = otf.read_study(folder / f"{name}.toml")
+        assert {path.name for path in study.inputs} == {f"{name}.toml", *others}
+    assert study.changed_inputs() == []
+    (folder / "log.csv").write_text("emptied")
+    assert study.changed_inputs() == [folder / "log.csv"]
+    compared = otf.Comparison(folder / "monitored.toml").inputs
+    assert {path.name for path in compared} == {"monitored.toml", "girder.py", "line.csv", "strain.csv"}

@@ -13,24 +13,13 @@ from ot_fatigue.files.records.source import RecordOptions
 from ot_fatigue.files.records.stamps import DAY, Stamps, is_stamp
 from ot_fatigue.files.tables import cells
 from ot_fatigue.files.tables.cells import Cell
-from ot_fatigue.files.tables.header import Column
+from ot_fatigue.files.tables.header import CLOCK_NAMES, Column
 from ot_fatigue.files.tables.table import DataTable
 from ot_fatigue.loading.screening import GAP
 from ot_fatigue.loading.signal import Block
 
 NO_READING = frozenset({"nan", "-nan", "+nan", "inf", "-inf", "+inf", "na", "n/a", "#n/a", "null", "none", "-", "--"})
 
-_TIMES: tuple[str, ...] = (
-    "time",
-    "timestamp",
-    "time stamp",
-    "datetime",
-    "date time",
-    "elapsed time",
-    "relative time",
-    "x_value",
-)
-_TIMES += ("seconds", "secs", "zeit", "temps", "tiempo", "tempo", "tid", "tijd")
 _NUMERAL = re.compile(r"[-+(<>]? ?[.,]?\d|#")
 _COUNTERS = ("record", "index", "sample", "scan", "row", "step", "no", "nr", "n", "#", "")
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "\u03bcs": 1e-6}
@@ -101,7 +90,7 @@ class Columns:
         return values if len(values) > 1 else np.append(values, values + 1)
 
     def _is_clock(self, column: int) -> bool:
-        if self._is(column, _TIMES):
+        if self._is(column, CLOCK_NAMES):
             return True
         # T may be a temperature, and a channel may be measured in seconds.
         hinted = self._is(column, ("t",)) or cells.word(self._head.columns[column].unit or "") in _SECONDS

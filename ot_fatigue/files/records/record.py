@@ -129,7 +129,7 @@ def read_record(files: Name | Sequence[Name], channels: str | int | Sequence[str
     A name may be a pattern such as "day_*.csv". A channel is a name, or a position from 1 that leaves the time out.
     `options` are those of `RecordOptions`.
     """
-    paths = [path for name in ([files] if isinstance(files, str | os.PathLike) else files) for path in _matches(name)]
+    paths = [path for name in ([files] if isinstance(files, str | os.PathLike) else files) for path in matching(name)]
     if not paths:
         raise InputError("a record needs at least one file.")
     if twice := [path for path, times in Counter(path.resolve() for path in paths).items() if times > 1]:
@@ -137,8 +137,8 @@ def read_record(files: Name | Sequence[Name], channels: str | int | Sequence[str
     return Record(paths, [channels] if isinstance(channels, str | int) else channels, RecordOptions(**options))
 
 
-def _matches(name: Name) -> list[Path]:
-    """In natural order: day_9 before day_10."""
+def matching(name: Name) -> list[Path]:
+    """The files that a name or a pattern stands for, in natural order: day_9 before day_10."""
     path = Path(name)
     if path.exists() or not any(char in str(path) for char in "*?"):
         return [path]

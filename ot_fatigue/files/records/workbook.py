@@ -6,8 +6,9 @@ from pathlib import Path
 
 from ot_fatigue.files.records.columns import Columns
 from ot_fatigue.files.records.source import RecordOptions
+from ot_fatigue.files.tables.dialect import TableOptions
 from ot_fatigue.files.tables.header import Column
-from ot_fatigue.files.tables.table import DataTable, TableOptions, read_table
+from ot_fatigue.files.tables.table import DataTable, read_table
 from ot_fatigue.loading.signal import Block
 
 
@@ -20,8 +21,7 @@ class WorkbookSource:
     def __init__(self, path: Path, options: RecordOptions) -> None:
         self._path, self._options = path, options
         table = self._table()
-        named = any(column.label != str(k) for k, column in enumerate(table.columns, 1))
-        self.columns = columns = Columns(replace(table, rows=table.rows[:2000]), options, named)
+        self.columns = columns = Columns(replace(table, rows=table.rows[:2000]), options, table.named)
         self.name, self.length = table.source, float(table.rows[-1].number)
         self.channels, self.clock, self.dated = columns.names, columns.clock, columns.dated
 

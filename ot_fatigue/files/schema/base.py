@@ -1,20 +1,35 @@
 """What every table of a study file is made from."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
-from decimal import Decimal
 from typing import Annotated, Any, TypeAlias, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, GetPydanticSchema, PlainValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    GetPydanticSchema,
+    PlainValidator,
+    Tag,
+    WithJsonSchema,
+    model_validator,
+)
 
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import DAYS_PER_YEAR, bridge_age
+from ot_fatigue.files.faults import shown
 
 T = TypeVar("T")
 
 
 class Table(BaseModel):
-    """A TOML table. It converts nothing, and refuses a key that it does not know."""
+    """A TOML table. It converts nothing, and refuses a key that it does not know.
+
+    The docstring of a table, and of each key, is what an editor shows for it.
+    """
 
     model_config = ConfigDict(strict=True, extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -33,6 +48,13 @@ class Table(BaseModel):
         return {key: value for key, value in self if key in self.model_fields_set and key not in without}
 
 
+def or_file(table: Any) -> BeforeValidator:
+    """Marks a field that is written as `table`, or as just the name of its `file`."""
+    return BeforeValidator(
+        lambda value: {"file": value} if is_text(value) else value, json_schema_input_type=str | table
+    )
+
+
 def built(table: Any, build: Callable[[Any], Any] = lambda table: table.build()) -> GetPydanticSchema:
     """Marks a field that is written as `table`, and holds the object made from it.
 
@@ -40,6 +62,36 @@ def built(table: Any, build: Callable[[Any], Any] = lambda table: table.build())
     the object finds in itself is reported with that place.
     """
     return GetPydanticSchema(lambda _, handler: handler.generate_schema(Annotated[table, AfterValidator(build)]))
+
+
+def either(first: Any, is_first: Callable[[Any], bool], second: Any) -> Any:
+    """A union that picks its branch from the value, so that a fault is reported for that branch alone."""
+    branches = Annotated[first, Tag("(first)")] | Annotated[second, Tag("(second)")]
+    return Annotated[branches, Discriminator(lambda value: "(first)" if is_first(value) else "(second)")]
+
+
+def is_list(value: Any) -> bool:
+    """For `either`."""
+    return isinstance(value, list)
+
+
+def is_table(value: Any) -> bool:
+    """For `either`."""
+    return isinstance(value, dict)
+
+
+def is_text(value: Any) -> bool:
+    """For `either`."""
+    return isinstance(value, str)
+
+
+def one_of(names: Iterable[str], *, others: bool = False) -> WithJsonSchema:
+    """Marks text for which editors offer these names and, unless there are `others`, allow no more.
+
+    It checks nothing here: the object that takes the name does, and offers the nearest.
+    """
+    offered = {"type": "string", "enum": list(names)}
+    return WithJsonSchema({"anyOf": [offered, {"type": "string"}]} if others else offered)
 
 
 def named(what: str, name: str, defined: Mapping[str, T]) -> T:
@@ -53,8 +105,8 @@ def _time(value: Any) -> float | date:
     if isinstance(value, date | float):
         return value
     if type(value) is int:
-        return float(Decimal(value))  # Infinite, and so refused later, if it is too large for a float.
-    raise InputError(f"this must be an age in years, or a date without quotes such as 2020-06-30, not {value!r}.")
+        return float(value)
+    raise InputError(f"this must be an age in years, or a date without quotes such as 2020-06-30, not {shown(value)}.")
 
 
 def _name(name: str) -> str:
@@ -67,6 +119,23 @@ Time: TypeAlias = Annotated[float | date, PlainValidator(_time, json_schema_inpu
 """The bridge's age in years, or a date."""
 
 Name: TypeAlias = Annotated[str, AfterValidator(_name)]
+
+
+def _tag_or_name(value: Any) -> int | str:
+    if type(value) not in (int, str):
+        raise InputError(f"this must be a whole number, or a name in quotes, not {shown(value)}.")
+    return value
+
+
+Reference: TypeAlias = Annotated[int | str, PlainValidator(_tag_or_name, json_schema_input_type=int | str)]
+"""An element, a node or a column: by its number, or by its name."""
+
+
+def require_distinct(what: str, names: Iterable[str]) -> None:
+    """Refuse a name that two of these share."""
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise InputError(f'two {what} are named "{name}". Give each a name of its own.')
 
 
 def age_at(key: str, time: float | date, opened: date | None) -> float:

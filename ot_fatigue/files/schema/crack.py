@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Field
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.damage.changes import changed, crack_model
@@ -11,7 +11,7 @@ from ot_fatigue.damage.fracture import Fracture, OfYield
 from ot_fatigue.damage.initiation import Initiation
 from ot_fatigue.damage.laws import Forman, NearThreshold, OwnLaw, Walker, growth_preset
 from ot_fatigue.damage.protocol import DamageModel
-from ot_fatigue.files.schema.base import Table, built
+from ot_fatigue.files.schema.base import Table, built, either, one_of
 from ot_fatigue.files.schema.gamma import GammaTable, rescattered, scattered
 from ot_fatigue.files.schema.geometry import GeometryField
 from ot_fatigue.files.schema.variables import DependenceField, QuantityField
@@ -21,7 +21,9 @@ class NearThresholdTable(Table):
     """The first, steeper stage of the two-stage law."""
 
     m: QuantityField
+    """This stage's exponent: a number or a variable."""
     C: QuantityField
+    """This stage's coefficient, for mm per cycle and MPa sqrt(mm): a number or a variable."""
 
     def build(self) -> NearThreshold:
         return NearThreshold(self.m, self.C)
@@ -29,6 +31,7 @@ class NearThresholdTable(Table):
 
 class ParisTable(Table):
     kind: Literal["paris"]
+    """The plain Paris law. It undoes an inherited `law`."""
 
     def build(self) -> None:
         return None
@@ -36,7 +39,9 @@ class ParisTable(Table):
 
 class WalkerTable(Table):
     kind: Literal["walker"]
+    """Growth by C (dK / (1 - R)^(1 - gamma))^m."""
     gamma: float
+    """Walker's exponent. At 1 the stress ratio has no effect."""
 
     def build(self) -> Walker:
         return Walker(self.gamma)
@@ -44,7 +49,9 @@ class WalkerTable(Table):
 
 class FormanTable(Table):
     kind: Literal["forman"]
+    """Growth by C dK^m / ((1 - R) toughness - dK)."""
     toughness: QuantityField
+    """In MPa sqrt(mm): a number or a variable."""
 
     def build(self) -> Forman:
         return Forman(self.toughness)
@@ -52,7 +59,9 @@ class FormanTable(Table):
 
 class OwnLawTable(Table):
     kind: Literal["formula"]
+    """Growth by C times a formula."""
     formula: str
+    """In dK, in MPa sqrt(mm), and the stress ratio R: for example "dK^3 / (1 - R)"."""
 
     def build(self) -> OwnLaw:
         return OwnLaw(self.formula)
@@ -62,7 +71,9 @@ class InitiationTable(Table):
     """A crack of the initial size forms after K / S^m cycles."""
 
     K: QuantityField
+    """In cycles times MPa^m: a number or a variable."""
     m: float
+    """The exponent of the stress range."""
 
     def build(self) -> Initiation:
         return Initiation(self.K, self.m)
@@ -72,24 +83,28 @@ class OfYieldTable(Table):
     """A multiple of the yield stress."""
 
     of_yield: float
+    """This stress over the yield stress."""
 
     def build(self) -> OfYield:
         return OfYield(self.of_yield)
 
 
-_Stress: TypeAlias = Annotated[
-    Annotated[QuantityField, Tag("<stress>")] | Annotated[Any, built(OfYieldTable), Tag("<tied>")],
-    Discriminator(lambda value: "<tied>" if isinstance(value, dict) and "of_yield" in value else "<stress>"),
-]
+_Stress: Any = either(
+    Annotated[Any, built(OfYieldTable)], lambda value: isinstance(value, dict) and "of_yield" in value, QuantityField
+)
 
 
 class FractureTable(Table):
     """With a yield stress the assessment diagram decides, and without one the toughness alone."""
 
     toughness: QuantityField
+    """In MPa sqrt(mm): a number or a variable."""
     yield_stress: QuantityField = None
+    """In MPa: a number or a variable."""
     ultimate_stress: _Stress = None
+    """In MPa: a number, a variable, or a multiple of the yield stress, as { of_yield = 1.5 }."""
     residual_stress: _Stress = 0.0
+    """In MPa, uniform through the thickness: a number, a variable, or as { of_yield = 1.0 }."""
 
     def build(self) -> Fracture:
         return Fracture(**self.given())
@@ -101,22 +116,40 @@ _Law: TypeAlias = Annotated[ParisTable | WalkerTable | FormanTable | OwnLawTable
 class CrackTable(Table):
     """Crack growth. Outside the study's own [crack], only the keys that differ are given."""
 
-    preset: str | None = None
+    preset: (
+        Annotated[str, one_of(("JCSS", "BS 7910 mean", "BS 7910 design", "BS 7910 simplified"), others=True)] | None
+    ) = None
+    """A published law for steel in air. It sets m, C, near_threshold and threshold."""
     m: QuantityField = None
+    """The Paris exponent: a number or a variable."""
     C: QuantityField = None
+    """The Paris coefficient, for mm per cycle and MPa sqrt(mm): a number or a variable."""
     initial_size: QuantityField = None
+    """In mm: a number or a variable."""
     critical_size: QuantityField = None
+    """The size in mm at which the member fails: a number or a variable."""
     geometry: GeometryField = None
+    """The geometry function Y in dK = Y S sqrt(pi a)."""
     dependence: list[DependenceField] = Field(default_factory=list)
+    """Between different variables, within each member."""
     threshold: QuantityField = None
+    """Nothing grows unless dK is above this, in MPa sqrt(mm): a number or a variable."""
     near_threshold: Annotated[Any, built(NearThresholdTable)] = None
+    """The first, steeper stage of a two-stage law."""
     law: Annotated[Any, built(_Law)] = None
+    """A growth law in place of Paris'."""
     cut_off: float | None = None
+    """A smaller stress range does nothing. In MPa."""
     dead_load: QuantityField = 0.0
+    """The permanent stress in MPa, tension positive: a number or a variable."""
     compression: float = 1.0
+    """The share, from 0 to 1, of a range's part below zero that counts."""
     initiation: Annotated[Any, built(InitiationTable)] = None
+    """A period that passes before the crack has its initial size."""
     fracture: Annotated[Any, built(FractureTable)] = None
+    """Failure by fracture, where that comes before the critical size."""
     gamma_process: GammaTable | None = None
+    """Random steps about the Paris curve."""
 
     @cached_property
     def fields(self) -> dict[str, Any]:

@@ -12,7 +12,9 @@ class DamageKeys(Table):
     """At the top level of a study."""
 
     crack: CrackTable | None = None
+    """The bridge's crack-growth model. Give this or [sn]."""
     sn: SNTable | None = None
+    """The bridge's S-N curve. Give this or [crack]."""
 
     def damage(self) -> DamageModel:
         """The bridge's damage model."""
@@ -28,7 +30,9 @@ class OverrideKeys(Table):
     """In a group or a member."""
 
     crack: CrackTable | None = None
+    """The keys of [crack] that differ here; or a whole model, in a study that has [sn]."""
     sn: SNTable | None = None
+    """The keys of [sn] that differ here; or a whole model, in a study that has [crack]."""
 
     def override(self, inherited: DamageModel) -> DamageModel | None:
         """The inherited model with these keys changed; None if there are none. The other kind is given whole."""

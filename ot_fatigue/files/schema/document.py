@@ -1,36 +1,24 @@
-"""A study file, read and checked table by table."""
+"""A study file's top level."""
 
-import re
-import tomllib
-import unicodedata
-from collections import Counter
 from datetime import date, datetime
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.variables import check_positive, correlation_of
 from ot_fatigue.evidence.technique import Technique
-from ot_fatigue.files.faults import refusal
-from ot_fatigue.files.output import FORMAT
-from ot_fatigue.files.schema.base import Table, Time, age_at, built
-from ot_fatigue.files.schema.bridge import BridgeTable, TrackTable, TrafficTable
+from ot_fatigue.files.schema.base import Table, Time, age_at, built, one_of, require_distinct
+from ot_fatigue.files.schema.bridge import BridgeTable
 from ot_fatigue.files.schema.damage import DamageKeys
 from ot_fatigue.files.schema.events import RepairTable, TechniqueTable
 from ot_fatigue.files.schema.members import GroupTable, MemberTable
 from ot_fatigue.files.schema.monitoring import ModelFactorTable, UpdatingTable
 from ot_fatigue.files.schema.plan import PlanKeys
 from ot_fatigue.files.schema.scenario import ScenarioTable
+from ot_fatigue.files.schema.traffic import TrackTable, TrafficTable
 from ot_fatigue.files.schema.variables import QuantityField
-from ot_fatigue.files.text import read_text
-from ot_fatigue.reliability.model import MOST_EVENTS
-from ot_fatigue.reliability.settings import MOST_TIMES, Settings
-from ot_fatigue.reliability.structure import MOST_MEMBERS
-
-LARGEST_STUDY = 50_000_000
-"""Bytes."""
+from ot_fatigue.reliability.settings import CRITERIA, METHODS, Settings
 
 PRIOR = "prior"
 
@@ -39,14 +27,23 @@ class AnalysisTable(Table):
     """What to solve for, and how. A key that is left out has the default of `Settings`."""
 
     target_beta: float | None = None
+    """A life ends when the reliability index falls to this. By default 3.5."""
     horizon: Time | None = None
+    """How far to look for a life: an age in years, or a date. By default, the last of `times`."""
     times: list[Time] | None = None
-    method: str | None = None
+    """When to give the indices: ages in years, or dates. By default 20, evenly up to the horizon."""
+    method: Annotated[str, one_of(METHODS)] | None = None
+    """By default, it is chosen from the model."""
     seed: int | None = None
+    """One seed gives one answer. By default 0."""
     precision: float | None = None
-    criterion: str | None = None
+    """The error in beta at which a method may stop, from 0.001 to 0.5. By default 0.01."""
+    criterion: Annotated[str, one_of(CRITERIA)] | None = None
+    """Which index ends a life: that of failure since the opening (the default), or in one year."""
     opened: date | None = None
+    """The opening date, without quotes. It lets any time be a date."""
     age: Time | None = None
+    """Every member has survived until then, and remaining lives count from it: years, or a date."""
 
     @field_validator("opened", mode="before")
     @classmethod
@@ -66,7 +63,9 @@ class LoadTable(Table):
     """One factor on every stress of the bridge, and one on every number of cycles."""
 
     scale: QuantityField = 1.0
-    volume: QuantityField = 1.0
+    """A factor on every stress of the bridge: a number or a variable."""
+    traffic_volume: QuantityField = 1.0
+    """A factor on every number of cycles: a number or a variable."""
 
     @model_validator(mode="after")
     def _valid(self) -> "LoadTable":
@@ -81,86 +80,48 @@ class SystemTable(Table):
     """The bridge fails when every member of one set has."""
 
     cut_sets: list[list[str]] | None = None
+    """Lists of members' or groups' names. By default, the bridge fails when any member has."""
 
 
 class Document(DamageKeys, PlanKeys):
     """An ot-fatigue study. Units are N, mm, MPa and years of 365 days."""
 
-    format: int
+    format: Literal[1]
+    """The version of the study file's format."""
     title: str = ""
+    """Heads the tables, plots and report."""
     analysis: AnalysisTable
+    """What to solve for, and how."""
     load: LoadTable = Field(default_factory=LoadTable)
+    """Factors that act on the whole bridge."""
     member: list[MemberTable]
+    """The details that may fail, each with its source of stress."""
     bridge: BridgeTable | None = None
+    """The finite-element model from which stresses come."""
     track: dict[str, TrackTable] = Field(default_factory=dict)
+    """Railway tracks or road lanes, by name."""
     traffic: list[TrafficTable] = Field(default_factory=list)
+    """What runs over the bridge, how often and in which years."""
     uncertain: dict[str, QuantityField] = Field(default_factory=dict)
+    """Parameters of the bridge's model, and `load_factor`, as variables."""
     group: dict[str, GroupTable] = Field(default_factory=dict)
+    """Groups of members by name, each with shared settings and a result of its own."""
     technique: dict[str, Annotated[Technique, built(TechniqueTable)]] = Field(default_factory=dict)
+    """Inspection techniques, by name."""
     repair: dict[str, RepairTable] = Field(default_factory=dict)
+    """Repairs and replacements, by name."""
     scenario: list[ScenarioTable] = Field(default_factory=list)
+    """Histories of inspection and repair. The scenario "prior" always exists."""
     system: SystemTable = Field(default_factory=SystemTable)
+    """How members' failures make the bridge's."""
     updating: UpdatingTable | None = None
+    """What `ot-fatigue update-model` fits to measured modes."""
     model_factor: ModelFactorTable | None = None
+    """What `ot-fatigue model-factor` compares."""
 
     @model_validator(mode="after")
     def _distinct_scenarios(self) -> "Document":
-        for name, times in Counter(scenario.name for scenario in self.scenario).items():
-            if name == PRIOR:
-                raise InputError(f'scenario "{PRIOR}" always exists, with no events. Give yours another name.')
-            if times > 1:
-                raise InputError(f'two scenarios are named "{name}". Give each a name of its own.')
+        if PRIOR in (names := [scenario.name for scenario in self.scenario]):
+            raise InputError(f'scenario "{PRIOR}" always exists, with no events. Give yours another name.')
+        require_distinct("scenarios", names)
         return self
-
-
-def read_document(path: Path) -> Document:
-    """The file's tables. Raises `InputError` with the place in the file."""
-    data = _parse(read_text(path, LARGEST_STUDY))
-    _check_format(data)
-    _check_limits(data)
-    try:
-        return Document.model_validate(data)
-    except ValidationError as error:
-        raise refusal(error, data) from None
-
-
-def _parse(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        at = re.search(r"at line (\d+), column (\d+)", str(error))
-        line, column = (text.split("\n")[int(at[1]) - 1], int(at[2]) - 1) if at else ("", 0)
-        if not (char := line[column : column + 1]).isascii():
-            fix = f"Type it again without the {unicodedata.name(char, 'odd character').lower()} there."
-        elif "\\" in line:
-            fix = "In a path, write / for each backslash."
-        else:
-            fix = "Text needs quotes, numbers a decimal point, and each key and table may appear once."
-        raise InputError(f"this is not valid TOML: {error}. {fix}") from None
-
-
-def _check_format(data: dict[str, Any]) -> None:
-    """Comes first, since a newer format has keys that would otherwise be called misspelt."""
-    stated = data.get("format")
-    if type(stated) is int and stated > FORMAT:
-        raise InputError(f"format = {stated} is newer than this version reads ({FORMAT}). Upgrade ot-fatigue.")
-    if isinstance(stated, str):
-        raise InputError(f"format must be a number, without quotes. Write `format = {FORMAT}`.")
-    if type(stated) is not int or stated != FORMAT:
-        raise InputError(f"a study starts with the line `format = {FORMAT}`, above its first table. Add or correct it.")
-
-
-def _check_limits(data: dict[str, Any]) -> None:
-    """Comes before any object is built, so that the refusal is immediate."""
-
-    def listed(table: Any, key: str) -> list[Any]:
-        return table[key] if isinstance(table, dict) and isinstance(table.get(key), list) else []
-
-    events = sum(len(listed(scenario, "events")) for scenario in listed(data, "scenario"))
-    for what, count, limit in (
-        ("members", len(listed(data, "member")), MOST_MEMBERS),
-        ("events", events, MOST_EVENTS),
-        ("times", len(listed(data.get("analysis"), "times")), MOST_TIMES),
-    ):
-        if count > limit:
-            raise InputError(f"there are {count:,} {what}. The limit is {limit:,}: split the study.")

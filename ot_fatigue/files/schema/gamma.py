@@ -14,6 +14,7 @@ class GammaTable(Table):
     """Random steps about the Paris curve. The variance of any growth is its mean over `rate`, which is per mm."""
 
     rate: float
+    """Per mm. The variance of any growth is its mean over this."""
 
 
 def scattered(law: DamageModel, table: GammaTable | None) -> DamageModel:

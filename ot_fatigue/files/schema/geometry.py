@@ -23,7 +23,9 @@ from ot_fatigue.files.schema.variables import QuantityField
 
 class ConstantTable(Table):
     kind: Literal["constant"]
+    """The same at every size."""
     value: float
+    """The geometry factor Y."""
 
     def build(self) -> Geometry:
         return ConstantGeometry(self.value)
@@ -31,7 +33,9 @@ class ConstantTable(Table):
 
 class EdgeTable(Table):
     kind: Literal["edge"]
+    """A single edge crack in a plate under tension (Lee et al. 2017, Eq. 21)."""
     width: float
+    """Of the plate, in mm."""
 
     def build(self) -> Geometry:
         return EdgeCrack(self.width)
@@ -39,7 +43,9 @@ class EdgeTable(Table):
 
 class FlangeTable(Table):
     kind: Literal["flange"]
+    """A crack in a girder's flange (Lee, Samseung Bridge, Eq. 23)."""
     width: float
+    """Of the flange, in mm."""
 
     def build(self) -> Geometry:
         return FlangeCrack(self.width)
@@ -47,8 +53,11 @@ class FlangeTable(Table):
 
 class FormulaTable(Table):
     kind: Literal["formula"]
+    """Your own function of the size."""
     formula: str
+    """Y in the size a, in mm: for example "1.12 - 0.23 * a / 650"."""
     max_size: float | None = None
+    """The size in mm up to which the formula holds."""
 
     def build(self) -> Geometry:
         return FormulaGeometry(self.formula, math.inf if self.max_size is None else self.max_size)
@@ -56,7 +65,9 @@ class FormulaTable(Table):
 
 class CentreTable(Table):
     kind: Literal["centre"]
+    """A through crack in the middle of a plate. Its size is half its length."""
     width: float
+    """Of the plate, in mm."""
 
     def build(self) -> Geometry:
         return CentreCrack(self.width)
@@ -64,9 +75,13 @@ class CentreTable(Table):
 
 class HoleTable(Table):
     kind: Literal["hole"]
+    """Cracks at a rivet or bolt hole. Their size is the length from its edge."""
     diameter: float
+    """Of the hole, in mm."""
     width: float
+    """Of the plate, in mm."""
     cracks: int = 1
+    """1, or 2 for one on each side."""
 
     def build(self) -> Geometry:
         return HoleCrack(self.diameter, self.width, self.cracks)
@@ -74,8 +89,11 @@ class HoleTable(Table):
 
 class PointsTable(Table):
     kind: Literal["table"]
+    """Straight between the points, and level below the first."""
     sizes: list[float]
+    """In mm, rising."""
     values: list[float]
+    """The geometry factor Y at each size."""
 
     def build(self) -> Geometry:
         return TabulatedGeometry(np.array(self.sizes), np.array(self.values))
@@ -85,8 +103,11 @@ class AttachmentTable(Table):
     """A longitudinal attachment, fillet-welded to the plate."""
 
     thickness: float
+    """Of the attachment, in mm."""
     length: float
+    """Of the attachment, in mm."""
     angle: float = 45.0
+    """Of the weld's toe, in degrees."""
 
     def build(self) -> Attachment:
         return Attachment(**self.given())
@@ -94,13 +115,21 @@ class AttachmentTable(Table):
 
 class SurfaceTable(Table):
     kind: Literal["surface"]
+    """A semi-elliptical surface crack (Newman and Raju). Its size is its depth."""
     thickness: float
+    """Of the plate, in mm."""
     width: float
+    """Of the plate, in mm."""
     aspect_ratio: QuantityField
+    """Depth over half-length: a number or a variable."""
     grows: Literal["depth", "both"] = "depth"
+    """With "both", depth and length each grow by their own stress intensity."""
     bending: float = 0.0
+    """The share, from 0 to 1, of the surface stress that is plate bending."""
     stress_gradient: bool = True
+    """If false, bending does not ease with depth."""
     weld: Annotated[Any, built(AttachmentTable)] = None
+    """Hobbacher's magnification, for a longitudinal attachment."""
 
     def build(self) -> Geometry:
         return SurfaceCrack(**self.given("kind"))

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, PlainValidator, Tag
+from pydantic import PlainValidator
 
 from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.core.numbers import whole
@@ -14,9 +14,9 @@ from ot_fatigue.core.variables import check_positive
 from ot_fatigue.coupling import Point
 from ot_fatigue.damage.protocol import DamageModel
 from ot_fatigue.files.fitted import read_factor
-from ot_fatigue.files.schema.base import Name, Table, Time, age_at
-from ot_fatigue.files.schema.bridge import StressPointKeys
+from ot_fatigue.files.schema.base import Name, Table, Time, age_at, either
 from ot_fatigue.files.schema.damage import OverrideKeys
+from ot_fatigue.files.schema.points import StressPointKeys
 from ot_fatigue.files.schema.recorded import Recorded, RecordTable
 from ot_fatigue.files.schema.spectrum import SpectrumField, loading_of
 from ot_fatigue.files.schema.variables import QuantityField
@@ -31,8 +31,11 @@ class CorrosionTable(Table):
     """The fraction of the section lost by time t is rate * (t - start)^exponent."""
 
     rate: float
+    """The fraction of the section that is lost in the first year."""
     start: Time = 0.0
+    """An age in years, or a date."""
     exponent: float = 1.0
+    """Of the years since `start`."""
 
     def build(self, opened: date | None) -> Corrosion:
         return Corrosion(self.rate, start=age_at("start", self.start, opened), exponent=self.exponent)
@@ -42,20 +45,21 @@ class FittedTable(Table):
     """The variable that `ot-fatigue model-factor` wrote to a file."""
 
     file: Name
+    """The JSON of `ot-fatigue model-factor`, relative to the study file."""
     correlation: float = 0.0
+    """Pearson's, between any two members' copies."""
 
 
-_Factor = Annotated[
-    Annotated[QuantityField, Tag("<written>")] | Annotated[FittedTable, Tag("<fitted>")],
-    Discriminator(lambda value: "<fitted>" if isinstance(value, dict) and "file" in value else "<written>"),
-]
+_Factor: Any = either(FittedTable, lambda value: isinstance(value, dict) and "file" in value, QuantityField)
 
 
 class GroupTable(OverrideKeys):
     """Settings that a group's members share, and that each of them may override."""
 
     stress_factor: _Factor = 1.0
+    """On every stress: a number, a variable, or { file } from `ot-fatigue model-factor`."""
     corrosion: CorrosionTable | None = None
+    """Loss of section, by which stresses rise."""
 
     def settings(
         self, inherited: Mapping[str, Any], damage: DamageModel, opened: date | None, folder: Path
@@ -99,12 +103,19 @@ class MemberTable(GroupTable, StressPointKeys):
     """A member with one source of stress, or with `elements`, a member for each of several elements."""
 
     name: Name | None = None
+    """Different for each member and group."""
     spectrum: SpectrumField = None
+    """A year's stress cycles; or a list of such tables, for eras of traffic."""
     record: RecordTable | None = None
+    """A measured history of strain or stress."""
     elements: Annotated[Any, PlainValidator(_elements, json_schema_input_type=list[int | str] | Literal["all"])] = None
+    """A member for each of these: "all", tags, or names and patterns in a built-in bridge."""
     most_damaged: int | None = None
+    """Keeps only this many of `elements`."""
     group: Name | None = None
+    """The name of a [group.NAME]."""
     count: int = 1
+    """The number of like details that this member stands for."""
 
     def source(self, folder: Path) -> Point | Selection | None:
         """None for a member that has a spectrum or a record."""
@@ -119,9 +130,8 @@ class MemberTable(GroupTable, StressPointKeys):
             return self.stress_point(folder)
         if self.name is not None:
             raise InputError("with `elements`, each member is named as its element is. For one name, use `group`.")
-        keys = {key: value for key, value in self.given().items() if key in StressPointKeys.model_fields}
         most = None if self.most_damaged is None else whole("most_damaged", self.most_damaged, 1)
-        return Selection(self.elements, keys, most)
+        return Selection(self.elements, self.point_keys(), most)
 
 
 def describe_members(

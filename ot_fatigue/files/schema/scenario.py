@@ -2,17 +2,17 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.coupling.updates import ModelUpdate
 from ot_fatigue.evidence.events import Event
 from ot_fatigue.files.fitted import read_update
-from ot_fatigue.files.schema.base import Name, Table, Time, age_at
-from ot_fatigue.files.schema.bridge import FileKeys
+from ot_fatigue.files.schema.base import Name, Table, Time, age_at, or_file
 from ot_fatigue.files.schema.events import Definitions, EventTable
+from ot_fatigue.files.schema.file_keys import DateOrder, FileKeys
 from ot_fatigue.files.schema.log import MemberName, read_log
 
 
@@ -20,28 +20,33 @@ class LogTable(FileKeys):
     """A table of events, as CSV or a workbook."""
 
     file: Name
-    date_order: str | None = None
-
-
-def _log(value: Any) -> Any:
-    return {"file": value} if isinstance(value, str) else value
+    """Relative to the study file."""
+    date_order: DateOrder | None = None
+    """For dates such as 03/04/2019."""
 
 
 class ModelUpdateTable(Table):
     """From this time on, stresses are those of the model that `ot-fatigue update-model` wrote to this file."""
 
     time: Time
+    """An age in years, or a date."""
     file: Name
+    """The JSON of `ot-fatigue update-model`, relative to the study file."""
 
 
 class ScenarioTable(Table):
     """One history of inspections, repairs and model updates."""
 
     name: Name
+    """Different for each scenario, and not "prior"."""
     description: str = ""
+    """Shown with its results."""
     events: list[EventTable] = Field(default_factory=list)
-    log: Annotated[LogTable, BeforeValidator(_log, json_schema_input_type=str | LogTable)] | None = None
+    """Inspections, repairs and changes of stress."""
+    log: Annotated[LogTable, or_file(LogTable)] | None = None
+    """A table with a row for each further event: its file, or { file, ... } with options."""
     model_updates: list[ModelUpdateTable] = Field(default_factory=list)
+    """Fitted models, each of which gives the stresses from its time on."""
 
     def build(self, definitions: Definitions, folder: Path, member_name: MemberName) -> list[Event]:
         """Those written in the study, and then the log's."""

@@ -7,7 +7,7 @@ from pydantic import Field, PlainValidator
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.damage.miner import MinerRule, curve_fields
-from ot_fatigue.files.schema.base import Table
+from ot_fatigue.files.schema.base import Table, one_of
 from ot_fatigue.files.schema.variables import DependenceField, QuantityField
 
 
@@ -20,20 +20,34 @@ def _slopes(value: Any) -> Any:
 class SNTable(Table):
     """Miner's rule on an S-N curve. Outside the study's own [sn], only the keys that differ are given."""
 
-    curve: str | None = None
+    curve: Annotated[str, one_of(("BS 7608 F2", "EN 1993-1-9 71", "AASHTO E", "WI-rivet"), others=True)] | None = None
+    """A named curve, in place of m, A and knee."""
     m: Annotated[Any, PlainValidator(_slopes, json_schema_input_type=float | list[float])] = None
+    """The slope, or two slopes that meet at `knee`."""
     A: QuantityField = None
+    """Of N = A / S^m on the first slope, for S in MPa: a number or a variable."""
     knee: float | None = None
+    """The stress range in MPa at which the slope changes."""
     critical_damage: QuantityField = 1.0
+    """Miner's sum at failure: a number or a variable."""
     cut_off: float | None = None
+    """A smaller stress range does nothing. In MPa."""
     dead_load: QuantityField = 0.0
+    """The permanent stress in MPa, tension positive: a number or a variable."""
     compression: float = 1.0
+    """The share, from 0 to 1, of a range's part below zero that counts."""
     dependence: list[DependenceField] = Field(default_factory=list)
+    """Between different variables, within each member."""
     design_A: float | None = None
+    """The A of the design curve. For `ot-fatigue assess` only."""
     fatigue_limit: float | None = None
+    """The constant-amplitude limit in MPa. For `ot-fatigue assess` only."""
     gamma_Ff: float = 1.0
+    """The partial factor on loads. For `ot-fatigue assess` only."""
     gamma_Mf: float = 1.0
+    """The partial factor on strength. For `ot-fatigue assess` only."""
     ultimate_strength: float | None = None
+    """In MPa, for the damage stress model of `ot-fatigue assess`."""
 
     def build(self) -> MinerRule:
         """A damage model from these keys alone."""

@@ -2,34 +2,31 @@
 
 import math
 from datetime import date
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.damage.equivalent import fitted_spectrum
-from ot_fatigue.files.schema.base import Table, Time, age_at, built
+from ot_fatigue.files.schema.base import Table, Time, age_at, built, either, is_list, is_table
 from ot_fatigue.files.schema.variables import VariableTable
 from ot_fatigue.loading.era import Era
 from ot_fatigue.loading.spectrum import Spectrum
 
-_Ranges: TypeAlias = Annotated[
-    Annotated[list[float], Tag("<list>")] | Annotated[Any, built(VariableTable), Tag("<table>")],
-    Discriminator(lambda value: "<table>" if isinstance(value, dict) else "<list>"),
-]
-_Cycles: TypeAlias = Annotated[
-    Annotated[list[float], Tag("<list>")] | Annotated[float, Tag("<number>")],
-    Discriminator(lambda value: "<list>" if isinstance(value, list) else "<number>"),
-]
+_Ranges: Any = either(Annotated[Any, built(VariableTable)], is_table, list[float])
+_Cycles: Any = either(list[float], is_list, float)
 
 
 class SpectrumTable(Table):
     """A year's stress cycles in MPa: lists of ranges and counts, or a distribution of ranges and one count."""
 
     ranges: _Ranges
+    """Stress ranges in MPa: a list, or a distribution."""
     cycles_per_year: _Cycles
+    """One number for each range; or, with a distribution, one in all."""
     means: list[float] | None = None
+    """Each cycle's mean stress from traffic, in MPa. By default, cycles rise from the dead load."""
 
     def build(self) -> Spectrum:
         if isinstance(self.ranges, list):
@@ -48,8 +45,11 @@ class EraTable(SpectrumTable):
     """A spectrum that acts for part of the bridge's life."""
 
     start: Time = Field(0.0, alias="from")
+    """When this spectrum starts to act: an age in years, or a date."""
     until: Time | None = None
+    """When it stops: an age in years, or a date. By default, never."""
     growth: float = 0.0
+    """Of the cycles, as a yearly fraction: 0.02 for 2%."""
 
     @model_validator(mode="after")
     def _valid(self) -> "EraTable":
@@ -61,11 +61,9 @@ class EraTable(SpectrumTable):
         return Era(self.build(), age_at("from", self.start, opened), end, growth=self.growth)
 
 
-SpectrumField: TypeAlias = Annotated[
-    Annotated[Any, built(SpectrumTable), Tag("<table>")]
-    | Annotated[list[EraTable], Field(min_length=1), Tag("<list>")],
-    Discriminator(lambda value: "<list>" if isinstance(value, list) else "<table>"),
-]
+SpectrumField: Any = either(
+    Annotated[list[EraTable], Field(min_length=1)], is_list, Annotated[Any, built(SpectrumTable)]
+)
 
 
 def loading_of(written: Spectrum | list[EraTable] | None, opened: date | None) -> Spectrum | tuple[Era, ...]:

@@ -2,22 +2,28 @@
 
 from typing import Annotated, Any, TypeAlias
 
-from pydantic import Discriminator, Tag
-
 from ot_fatigue.core.errors import InputError
-from ot_fatigue.core.variables import Dependence, Quantity, Variable, from_moments, from_parameters
-from ot_fatigue.files.schema.base import Table, built
+from ot_fatigue.core.variables import Dependence, Variable, from_moments, from_parameters
+from ot_fatigue.files.schema.base import Table, built, either, is_table, one_of
+
+_BY_MEAN = ("normal", "lognormal", "exponential", "weibull", "gumbel", "gamma", "uniform")
 
 
 class VariableTable(Table):
     """A random variable: by its mean and scatter, or by an OpenTURNS class and its parameters."""
 
-    distribution: str
+    distribution: Annotated[str, one_of(_BY_MEAN, others=True)]
+    """One of those offered, with `mean`; or any OpenTURNS distribution, with `parameters`."""
     mean: float | None = None
+    """In the quantity's own unit."""
     cov: float | None = None
+    """The coefficient of variation: the standard deviation over the mean."""
     std: float | None = None
+    """The standard deviation, in place of `cov`."""
     parameters: list[float] | None = None
+    """Those of an OpenTURNS distribution, in its own order."""
     correlation: float = 0.0
+    """Pearson's, between any two of this variable's copies: one a member, or one an event and member."""
 
     def build(self) -> Variable:
         if self.parameters is not None:
@@ -33,9 +39,13 @@ class DependenceTable(Table):
     """A correlation between two variables, or an OpenTURNS copula with its parameters."""
 
     between: list[str]
+    """The variables' names, such as ["ln C", "m"]."""
     correlation: float | None = None
+    """Pearson's, between two quantities as they are named."""
     copula: str | None = None
+    """An OpenTURNS copula, such as "ClaytonCopula", in place of `correlation`."""
     parameters: list[float] | None = None
+    """The copula's, in OpenTURNS' order."""
 
     def build(self) -> Dependence:
         if (self.copula is None) != (self.parameters is None):
@@ -44,17 +54,7 @@ class DependenceTable(Table):
         return Dependence(tuple(self.between), self.correlation, copula)
 
 
-_Written = Annotated[
-    Annotated[float, Tag("<number>")] | Annotated[VariableTable, Tag("<variable>")],
-    Discriminator(lambda value: "<variable>" if isinstance(value, dict) else "<number>"),
-]
-
-
-def _quantity(written: Any) -> Quantity:
-    return written.build() if isinstance(written, VariableTable) else written
-
-
-QuantityField: TypeAlias = Annotated[Any, built(_Written, _quantity)]
+QuantityField: Any = either(Annotated[Any, built(VariableTable)], is_table, float)
 """Written as a number or a variable's table; holds a `Quantity`."""
 
 DependenceField: TypeAlias = Annotated[Dependence, built(DependenceTable)]

@@ -6,6 +6,13 @@ from pathlib import Path
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.files.output import check_writable, write_file
 
+SCHEMA = "study.schema.json"
+
+
+def study_schema() -> bytes:
+    """The study file's JSON Schema, for editors."""
+    return files("ot_fatigue.files").joinpath(SCHEMA).read_bytes()
+
 
 def _contents() -> dict[str, dict[str, bytes]]:
     folders = sorted((each for each in files(__name__).iterdir() if each.is_dir()), key=lambda each: each.name)
@@ -26,7 +33,7 @@ def starters() -> dict[str, str]:
 
 
 def write_starter(name: str, folder: Path) -> Path:
-    """Write a starter's files into `folder`, over none that is there. Returns the study's path."""
+    """Write a starter's files and the JSON Schema into `folder`, over none that is there. Returns the study's path."""
     if name not in (known := _contents()):
         raise unknown("example", name, known)
     try:
@@ -37,6 +44,10 @@ def write_starter(name: str, folder: Path) -> Path:
         if path.exists():
             raise InputError(f"{path}: this file exists, and is left as it is. Move it, or choose another folder.")
         check_writable(path)
+    study = _study(known[name])
     for file, content in known[name].items():
-        write_file(folder / file, content)
-    return folder / _study(known[name])
+        write_file(folder / file, f"#:schema ./{SCHEMA}\n".encode() + content if file == study else content)
+    # One that is there may be another release's, which the folder's other studies follow.
+    if not (folder / SCHEMA).exists():
+        write_file(folder / SCHEMA, study_schema())
+    return folder / study

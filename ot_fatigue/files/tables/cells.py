@@ -1,6 +1,5 @@
 """Numbers, dates and words as people write them in a table's cells. What is ambiguous is refused."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -8,6 +7,7 @@ from datetime import date, datetime
 from typing import TypeAlias
 
 from ot_fatigue.core.errors import InputError
+from ot_fatigue.files.faults import LARGEST
 
 Cell: TypeAlias = str | float | date
 """Text or, from a spreadsheet, a number or a date."""
@@ -81,7 +81,7 @@ def settled_marks(cells: Iterable[Cell]) -> set[str]:
 
 def to_number(cell: Cell, decimal: str | None) -> float:
     """The cell's finite value. Without `decimal`, it must read the same with either mark."""
-    if isinstance(cell, float) and math.isfinite(cell):
+    if isinstance(cell, float) and abs(cell) <= LARGEST:
         return cell
     if not isinstance(cell, str) or not (marks := decimal_marks(cell)):
         raise InputError(f'"{cell}" is not a number. Correct it.' if cell != "" else "the cell is empty. Fill it in.")
@@ -94,7 +94,7 @@ def to_number(cell: Cell, decimal: str | None) -> float:
             f'"{cell}" may be {min(values, key=abs):g} or {max(values, key=abs):g}. '
             'Say which is the decimal mark, with decimal = "," or decimal = ".".'
         )
-    if not math.isfinite(value := values.pop()):
+    if abs(value := values.pop()) > LARGEST:
         raise InputError(f'"{cell}" is too large. Correct it.')
     return value
 

@@ -13,6 +13,12 @@ Wanted: TypeAlias = str | tuple[str, ...]
 
 COMMENT_MARKS = ("#", "//", "%", "!")
 
+CLOCK_NAMES = (
+    *("time", "timestamp", "time stamp", "datetime", "date time", "elapsed time", "relative time", "x_value"),
+    *("seconds", "secs", "zeit", "temps", "tiempo", "tempo", "tid", "tijd"),
+)
+"""What a record's column of times is called."""
+
 _UNITS = frozenset(
     word(unit)
     for unit in """- 1 % m mm cm km µm um in inch inches ft feet N kN MN kg t tonne tonnes ton tons lb lbs lbf kip kips
@@ -94,6 +100,8 @@ def find_header(rows: Sequence[Row], wanted: Sequence[Wanted] = (), header_row: 
     between = (rows[k].cells for k in range(first, valued[0])) if 2 * len(valued) > len(data) else ()
     if any(filled(cells) >= usual and not _is_data(cells) for cells in between):
         first = valued[0]
+    if header_row is None and len(data) > 1 and _names_numbered_channels(rows[first].cells):
+        return _header_at(rows, first)
     width = max(filled(rows[k].cells) for k in data if k >= first)
     for k in reversed(range(first if header_row is None else 0)):
         names = [column.label for column in columns_of(rows[k].cells) if column.label]
@@ -131,6 +139,14 @@ def _given(cells: Sequence[Cell]) -> list[Cell]:
 
 def _is_data(cells: Sequence[Cell]) -> bool:
     return any(map(is_value, cells))
+
+
+def _names_numbered_channels(cells: Sequence[Cell]) -> bool:
+    """Whether the row is like "time,101,102". With one number it may as well be a line such as "Time, 60"."""
+    clock, *channels = columns_of(cells)
+    distinct = len({each.label for each in channels}) == len(channels) > 1
+    numbered = all(each.label.isdigit() or not is_value(each.label) for each in channels)
+    return distinct and numbered and clock.answers_to((*CLOCK_NAMES, "t"))
 
 
 def _is_name(label: str) -> bool:

@@ -37,12 +37,11 @@ from ot_fatigue.files.tables.header import (
 )
 from ot_fatigue.files.text import decode, read_bytes
 
-__all__ = ["DataTable", "TableOptions", "read_table"]
-
 LARGEST_TABLE = 200_000_000
 """Bytes."""
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OR_NAMES = " If this row names the columns, give its number as header_row (--header-row)."
 
 T = TypeVar("T")
 Key: TypeAlias = Wanted | int
@@ -64,6 +63,11 @@ class DataTable:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def named(self) -> bool:
+        """Whether the file names its columns."""
+        return any(column.label != str(k) for k, column in enumerate(self.columns, 1))
 
     def has(self, column: Wanted) -> bool:
         """Whether there is such a column, in any letter case."""
@@ -147,7 +151,8 @@ class DataTable:
                 try:
                     known[cell] = convert(cell)
                 except InputError as error:
-                    raise InputError(f"{self.place(len(values), column)}: {error}") from None
+                    fix = "" if values or self.named or self.options.header_row is not None else _OR_NAMES
+                    raise InputError(f"{self.place(len(values), column)}: {error}{fix}") from None
             values.append(known[cell])
         return values
 
