@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint docs picture wheels validation bench clean
 
 demo: $(VENV)/installed
 	$(BIN)/ot-fatigue run examples/calumet.toml --scenario prior --scenario 1 --scenario 7 --scenario 9
@@ -15,6 +15,17 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/installed-dev
+	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet docs build/site
+	@echo "Open build/site/index.html"
+
+# Each of these gets a fresh environment, so this needs a package index.
+wheels: $(VENV)/installed-dev
+	OPENBLAS_NUM_THREADS=1 WHEEL_PYTHONS="3.11 3.12 3.13" $(BIN)/pytest -rs tests/test_wheel.py
+
+validation: $(VENV)/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.validation
 
 # Pystra and pyLife are here only to be compared with.
 bench: $(VENV)/installed-dev
@@ -32,4 +43,4 @@ $(VENV)/installed-dev: $(VENV)/installed
 	touch $@
 
 clean:
-	rm -rf $(VENV) build dist
+	rm -rf $(VENV) build dist docs/api

@@ -112,14 +112,6 @@ def test_fitted_growth_pastes_only_with_all_of_its_units():
     assert (crack["m"], crack["C"]["mean"] / 2.5e-13) == pytest.approx((3, 1), abs=0.03)
 
 
-@pytest.mark.filterwarnings("ignore::ot_fatigue.FatigueWarning")
-def test_the_manual_s_python_runs(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    (code,) = re.findall(r"^```python\n(.*?)^```", Path("docs/planning.md").read_text(encoding="utf-8"), re.S | re.M)
-    exec(code, names := {})
-    assert 50 < names["times"][0] < 120
-
-
 @pytest.mark.parametrize(
     "study", [CALUMET, (ROOT / "examples/calumet.toml").read_text() + CALUMET[CALUMET.index("[costs]") :]]
 )

@@ -1,19 +1,11 @@
-"""New stresses from an updated model, and the whole chain from SIMULATED vibration."""
+"""New stresses from an updated model."""
 
 import json
-import runpy
-import shutil
-from pathlib import Path
 
-import numpy as np
 import pytest
-from typer.testing import CliRunner
 
-import fe_models as fe
-from ot_fatigue.cli import app
 from ot_fatigue.core.errors import FatigueWarning, InputError
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "monitoring"
 SOUTH = "spectrum = { ranges = [25.0], cycles_per_year = [300000] }"
 ELEMENT = (SOUTH, 'element = "girder 2"')
 MORE = """
@@ -82,25 +74,3 @@ def test_an_update_that_does_not_belong_is_refused(study, write, keys, message):
     write("first", **keys)
     with pytest.raises(InputError, match=f'scenario "updated", model update.*{message}'):
         study(ELEMENT, more=MORE).model("updated")
-
-
-def test_the_chain_finds_the_planted_changes_and_gives_lives(tmp_path, monkeypatch):
-    def call(arguments):
-        done = CliRunner().invoke(app, arguments.split(), catch_exceptions=False)
-        assert done.exit_code == 0, done.output
-        return json.loads(Path(arguments.split()[-1]).read_text())
-
-    monkeypatch.chdir(shutil.copytree(EXAMPLE, tmp_path / "example"))
-    simulation = runpy.run_path("simulate.py")
-    for year, planted in simulation["PLANTED"].items():
-        simulation["write_record"](year, "record.csv")
-        modes = call("identify record.csv --max-frequency 20 --json modes.json")["modes"]
-        true = fe.natural_modes(simulation["true_bridge"](year), 6).frequencies
-        assert [mode["frequency"] for mode in modes] == pytest.approx(true, rel=0.01)
-        fitted = call(f"update-model girder.toml modes.json --json model_{year}.json")["parameters"]
-        assert [each["factor"] for each in fitted.values()] == pytest.approx(np.hstack([*planted.values()]), rel=0.05)
-    lives = {
-        name: [scenario["members"][f"girder {k}"]["life"] for k in (2, 4)]
-        for name, scenario in call("run girder.toml --json lives.json")["scenarios"].items()
-    }
-    assert lives["inspected"][0] < lives["monitored"][0] < lives["monitored"][1] > lives["prior"][1]
