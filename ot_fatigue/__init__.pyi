@@ -85,3 +85,4 @@ from .reliability.assessment import assess as assess
 from .reliability.member import Member as Member
 from .reliability.model import FatigueModel as FatigueModel
 from .reliability.result import FatigueResult as FatigueResult
+from .reports.report import write_report as write_report

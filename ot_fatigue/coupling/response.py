@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -58,6 +58,7 @@ class ModelResponse:
     points: Mapping[str, Point]
     parameters: Mapping[str, Quantity]
     """By the names that `BridgeLoading.with_parameters` takes."""
+    _: KW_ONLY
     m: float | Mapping[str, float] = 3.0
     """The power of the stress by which damage goes, for all members or for each."""
     horizon: float = 100.0

@@ -41,6 +41,7 @@ def speed_sweep(
     points: Mapping[str, Point],
     vehicle: Vehicle | str,
     speeds: Sequence[float] | Array,
+    *,
     track: str | None = None,
     m: float = 3.0,
     executor: Executor | None = None,

@@ -1,7 +1,7 @@
 """What runs over a bridge, how often and in which years."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from fe_models import Mix, Vehicle
@@ -50,10 +50,12 @@ class Traffic:
     """Passages a day at `start`. A railway mix has its own."""
     speed: float | Literal["own"] | None = None
     """km/h, or "own" for each vehicle's."""
+    _: KW_ONLY
     direction: Literal["forward", "backward", "both"] = "forward"
     """Forward is the order of the track's nodes. With "both", half the passages run each way."""
     start: float = 0.0
-    end: float = math.inf
+    """The age at which it begins: a study's `from`."""
+    until: float = math.inf
     growth: float = 0.0
     """The rate at time t is per_day (1 + growth)^(t - start)."""
     load_factor: float = 1.0
@@ -78,7 +80,7 @@ class Traffic:
                 raise InputError(f"{vehicle.name or 'the vehicle'} has no speed of its own. Give speed in km/h.")
             if (speed := positive("speed", self.speed_of(vehicle))) > TOP_SPEED:
                 raise InputError(f"a speed of {speed:g} km/h is not credible. Give it in km/h.")
-        Era(Spectrum(vector("ranges", []), vector("cycles_per_year", [])), self.start, self.end, growth=self.growth)
+        Era(Spectrum(vector("ranges", []), vector("cycles_per_year", [])), self.start, self.until, growth=self.growth)
 
     @property
     def mix(self) -> Mix:
@@ -94,7 +96,7 @@ class Traffic:
     @property
     def period(self) -> Period:
         """When it runs, and how it grows."""
-        return self.start, self.end, self.growth
+        return self.start, self.until, self.growth
 
     def speed_of(self, vehicle: Vehicle) -> float | None:
         """The speed in km/h at which one of its vehicles runs, if that is stated."""

@@ -89,7 +89,7 @@ def updated_eras(
 
 def _between(eras: Sequence[Era], start: float, end: float) -> Iterator[Era]:
     for era in eras:
-        if (first := max(start, era.start)) < (last := min(end, era.end)):
+        if (first := max(start, era.start)) < (last := min(end, era.until)):
             spectrum = replace(era.spectrum, cycles_per_year=era.spectrum.cycles_per_year * era.rate(first))
             yield Era(spectrum, first, last, growth=era.growth)
 

@@ -52,7 +52,9 @@ def maintenance_optimisation(
         plans = [plan.build(document.analysis.opened) for plan in table.plans]
         if not (search or plans):
             raise InputError("with no search there is nothing to value. Add `plans`.")
-        crack = MaintenanceModel(model, document.technique[table.technique], costs, table.exponent, table.member)
+        crack = MaintenanceModel(
+            model, document.technique[table.technique], costs, exponent=table.exponent, member=table.member
+        )
         return MaintenanceOptimisation(crack, limits if search else None, plans, seed=seed, progress=progress)
 
 

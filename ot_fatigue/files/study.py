@@ -403,7 +403,7 @@ class Study:
             return None
         points = self.points()
         exponents = {each.name: exponent_of(each.damage or self.damage) for each in self.members()}
-        return ModelResponse(self.loading, points, self.document.uncertain, exponents, self.settings.end)
+        return ModelResponse(self.loading, points, self.document.uncertain, m=exponents, horizon=self.settings.end)
 
     def _description(self, scenario: str) -> str:
         return next((each.description for each in self.document.scenario if each.name == scenario), "")

@@ -32,7 +32,9 @@ def sweep_study(
         entry = _entry(loading.traffic, vehicle)
         if len(vehicles := entry.mix.vehicles) > 1:
             raise InputError(f"a speed sweep takes one vehicle, not a mix of {len(vehicles)}. Name one with --vehicle.")
-        swept = speed_sweep(loading, points, vehicles[0], speeds, track or entry.track, m, executor, progress)
+        swept = speed_sweep(
+            loading, points, vehicles[0], speeds, track=track or entry.track, m=m, executor=executor, progress=progress
+        )
     factor = entry.load_factor
     return replace(
         swept,

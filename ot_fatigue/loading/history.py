@@ -27,7 +27,7 @@ class Loading:
     ) -> None:
         """Each change is a time and the multiple of the spectra's stresses from then on."""
         self.eras, self.changes, self.corrosion = tuple(eras), tuple(changes), corrosion
-        breaks = [0.0, *(time for time, _ in changes), *(t for e in eras for t in (e.start, e.end) if t < math.inf)]
+        breaks = [0.0, *(time for time, _ in changes), *(t for e in eras for t in (e.start, e.until) if t < math.inf)]
         if corrosion or any(era.growth for era in eras):
             breaks += [*_GRADUAL, corrosion.start if corrosion else 0.0]
         self.starts: Array = np.unique(breaks)

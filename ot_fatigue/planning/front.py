@@ -33,6 +33,11 @@ class MaintenanceResult:
     seed: int
     warnings: tuple[str, ...] = ()
 
+    @property
+    def scenario(self) -> str:
+        """The name of the model that was planned for."""
+        return self.model.scenario
+
     def _repr_html_(self) -> str:
         front = self.front[:: 1 + len(self.front) // 15]
         rows = (

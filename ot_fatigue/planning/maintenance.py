@@ -64,7 +64,7 @@ class MaintenanceModel:
     """One member's Gamma process, a technique and the costs."""
 
     def __init__(
-        self, model: FatigueModel, technique: Technique, costs: Costs, exponent: int = 10, member: str | None = None
+        self, model: FatigueModel, technique: Technique, costs: Costs, *, exponent: int = 10, member: str | None = None
     ) -> None:
         """`exponent` is r_maint of Eq. 15. `member` may be left out where there is only one."""
         details = range(len(model.details)) if member is None else model.structure.details_of(member)
@@ -85,6 +85,7 @@ class MaintenanceModel:
             raise InputError("the paper takes inspections to be independent. Leave the technique's correlation out.")
         if not isinstance(costs.inspection, int | float):
             raise InputError("the paper's plans use one technique. Give the cost of inspection as one number.")
+        self.scenario = model.name
         self.name, self.age, self.costs = crack.detail.name, model.age or 0.0, costs
         self._visit, self._exponent = costs.visit + costs.inspection, whole("exponent", exponent, 1)
         self._process, self._loading = crack.damage, crack.detail.loading

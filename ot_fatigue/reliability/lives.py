@@ -73,7 +73,7 @@ def system_end(lives: Array, settings: Settings) -> float:
 def _turning_times(model: FatigueModel) -> set[float]:
     """An annual index is lowest where the hazard is about to drop, or in the year after."""
     drops = {crack.end for crack in model.cracks} | {time for detail in model.details for time, _ in detail.changes}
-    drops |= {time for member in model.members for era in member.eras for time in (era.start, era.end)}
+    drops |= {time for member in model.members for era in member.eras for time in (era.start, era.until)}
     return drops | {time + 1 for time in drops if time} | {event.time for event in model.events}
 
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Protocol
 
 from ot_fatigue.core.description import Described
@@ -30,6 +30,7 @@ class Member(Described):
     """A year's stress cycles, or the eras of a traffic history."""
     damage: DamageModel | None = None
     """In place of the bridge's. `dataclasses.replace(law, C=...)` overrides one variable and shares the rest."""
+    _: KW_ONLY
     stress_factor: Quantity = 1.0
     corrosion: Corrosion | None = None
     group: str | None = None

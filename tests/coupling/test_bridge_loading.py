@@ -33,14 +33,14 @@ def damage(loading, points):
 
 def test_plain_traffic_is_one_open_era_with_its_means():
     (era,) = BridgeLoading(None, [Traffic(AXLE, per_day=2)]).eras(TABULATED)["it"]
-    assert (era.start, era.end, era.growth) == (0, math.inf, 0)
+    assert (era.start, era.until, era.growth) == (0, math.inf, 0)
     assert [*era.spectrum.ranges, *era.spectrum.means, *era.spectrum.cycles_per_year] == pytest.approx([20, 10, 730])
 
 
 def test_each_distinct_period_is_an_era():
     late = Traffic(AXLE, per_day=3, start=50, growth=0.02, load_factor=2)
-    early, late = BridgeLoading(None, [late, Traffic(AXLE, per_day=1, end=50), late]).eras(TABULATED)["it"]
-    assert (early.start, early.end, early.spectrum.moment(3)) == pytest.approx((0, 50, 365 * 20**3))
+    early, late = BridgeLoading(None, [late, Traffic(AXLE, per_day=1, until=50), late]).eras(TABULATED)["it"]
+    assert (early.start, early.until, early.spectrum.moment(3)) == pytest.approx((0, 50, 365 * 20**3))
     assert (late.start, late.growth, late.spectrum.moment(3)) == pytest.approx((50, 0.02, 6 * 365 * 40**3))
 
 
@@ -49,7 +49,7 @@ def test_eras_match_a_stress_change_and_growth_its_closed_form():
         return Loading(BridgeLoading(None, traffic).eras(TABULATED)["it"], changes)
 
     times, steady = np.array([10.0, 50.0, 120.0]), Traffic(AXLE, per_day=1)
-    in_eras = loading(replace(steady, end=40), replace(steady, start=40, load_factor=1.3))
+    in_eras = loading(replace(steady, until=40), replace(steady, start=40, load_factor=1.3))
     assert in_eras.moment(3.0, times) == pytest.approx(loading(steady, changes=[(40, 1.3)]).moment(3.0, times))
     growing = 365 * 20**3 * (1.02 ** (times - 5) - 1) / math.log(1.02)
     assert loading(replace(steady, start=5, growth=0.02)).moment(3.0, times) == pytest.approx(growing)
@@ -107,7 +107,7 @@ def meeting(**changes):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: Traffic(AXLE, per_day=1, start=60, end=40), "ends .* before it starts"),
+        (lambda: Traffic(AXLE, per_day=1, start=60, until=40), "ends .* before it starts"),
         (lambda: Traffic(AXLE, per_day=1, start=1885), "calendar year"),
         (lambda: Traffic(AXLE, per_day=-1), "zero or more"),
         (lambda: Traffic(AXLE), "per_day is missing"),

@@ -154,4 +154,4 @@ class TrafficTable(CrossingKeys):
         end = math.inf if self.until is None else age_at("until", self.until, opened)
         with located("meets"):
             meets = Meeting(**self.meets.given()) if self.meets else None
-        return Traffic(vehicle, start=start, end=end, meets=meets, **self.given("vehicle", "start", "until", "meets"))
+        return Traffic(vehicle, start=start, until=end, meets=meets, **self.given("vehicle", "start", "until", "meets"))
