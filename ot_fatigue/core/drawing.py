@@ -64,8 +64,12 @@ def nth_style(number: int) -> tuple[str, str]:
     return COLOURS[number % len(COLOURS)], LINE_STYLES[number % len(LINE_STYLES)]
 
 
+def shortened(text: str, most: int) -> str:
+    """Without its middle, if it is longer than this: names often differ only at the end."""
+    return text if len(text) <= most else f"{text[: most - most // 3 - 1]}…{text[-(most // 3) :]}"
+
+
 def as_label(text: str) -> str:
     """Users' text for a graph. Matplotlib would take dollars for a formula, and a first underscore for "no legend"."""
-    if len(shown := plain(text)) > LONGEST_LABEL:
-        shown = f"{shown[: LONGEST_LABEL - 25]}…{shown[-24:]}"
+    shown = shortened(plain(text), LONGEST_LABEL)
     return (" " if shown.startswith("_") else "") + shown.replace("$", r"\$")

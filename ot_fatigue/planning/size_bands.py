@@ -89,10 +89,10 @@ class SizeBands:
 
 def size_bands(model: FatigueModel, members: Sequence[str], settings: Settings) -> list[SizeBands]:
     """For those of these members that have a crack. Raises `AnalysisError` if the sample degenerates."""
+    model = model.prepared(settings.seed, None)
     first = {name: model.details[model.structure.details_of(name)[0]].cracks for name in members}
     if not (cracked := {name: own for name, own in first.items() if isinstance(own[0].damage, CrackModel)}):
         raise InputError("an S-N curve has no crack. `ot-fatigue calibrate` fits a crack model to one.")
-    model = model.prepared(settings.seed, None)
     changes = [event for event in model.events if isinstance(event, StressChange)]
     informed = model.age is not None or len(changes) < len(model.events)
     plain = replace(part_of(model, cracked, changes), age=None)

@@ -8,13 +8,16 @@ import numpy as np
 import openturns as ot
 from scipy.special import ndtr
 
-from ot_fatigue.core.drawing import BLUE, GREEN, RED, SLATE, dots, graph, line, nth_style
+from ot_fatigue.core.drawing import BLUE, GREEN, GREY, RED, SLATE, band, dots, graph, line, nth_style
+from ot_fatigue.core.numbers import Array
 from ot_fatigue.reliability.curve import Curve, Numbers, Status
 
 if TYPE_CHECKING:
     from ot_fatigue.reliability.result import FatigueResult
 
 SYSTEM = "system"
+MOST_RULED = 20
+"""Times of events that get a line up the graph."""
 _WORDS = {"too_safe": "too safe to resolve", "certain": "certain failure", "failed": "method failed"}
 _EVENT_MARKS = {
     "no_detection": ("nothing found", GREEN, "fsquare"),
@@ -62,28 +65,37 @@ def draw_update(
     result: "FatigueResult", title: str, prior: Curve | None, updated: Curve, events: Sequence[tuple[float, str]]
 ) -> ot.Graph:
     """One index before and after updating, with its error, its life, and the events as (time, kind) along the foot."""
-    annual = result.criterion == "annual"
+    annual, target = result.criterion == "annual", result.target_beta
     shown = {"index": updated} if prior is None else {"before updating": prior, "after updating": updated}
     series = {label: _series(curve, False, annual) for label, curve in shown.items()}
-    known = [result.target_beta, *(value for values, _ in series.values() for value in values if value is not None)]
-    drawables = [*_error_bars(result.times, updated, annual)]
+    known = [target, *(value for values, _ in series.values() for value in values if value is not None)]
+    low, high = min(known), max(known)
+    drawables = [*_events(events, low, high), *_error_band(result, updated)]
     for label, (values, _) in series.items():
-        look = (BLUE, "solid", 2.0) if shown[label] is updated else (SLATE, "dashed", 1.3)
+        look = (BLUE, "solid", 1.6) if shown[label] is updated else (SLATE, "dashed", 1.2)
         ages, indices = _through_life(result, values, shown[label].life)
         drawables += _line(ages, indices, label, *look)
-    drawables += _marks(
-        result.times, [(label, row) for label, (_, row) in series.items()], min(known), max(known), False
-    )
+    statuses = [(label.split()[0] if prior else "", row) for label, (_, row) in series.items()]
+    drawables += _marks(result.times, statuses, low, high, False)
+    span = [*result.times, *(time for time, _ in events)]
     if updated.life is not None:
-        drawables.append(dots([updated.life], [result.target_beta], f"life, {updated.life:.1f} years", RED))
-    span = [*result.times, *(time for time, _ in events), *([] if updated.life is None else [updated.life])]
-    drawables.append(_target(result, [min(span), max(span)], result.target_beta))
-    step = _step(min(known), max(known))
-    for row, kind in enumerate(dict.fromkeys(kind for _, kind in events)):
+        drawables.append(dots([updated.life], [target], "life", RED))
+        span.append(updated.life)
+    drawables.append(_target(result, [min(span), max(span)], target))
+    return graph(title, "Age (years)", f"{result.criterion} index".capitalize(), drawables, "upper right")
+
+
+def _events(events: Sequence[tuple[float, str]], low: float, high: float) -> Iterator[ot.Drawable]:
+    """A row for each kind, below the indices and the marks of their statuses."""
+    kinds, step = list(dict.fromkeys(kind for _, kind in events)), _step(low, high)
+    if len(every := {time for time, _ in events}) <= MOST_RULED:
+        yield from (
+            line([time] * 2, [low - (2 + len(kinds)) * step, high], "", GREY, width=0.7) for time in sorted(every)
+        )
+    for row, kind in enumerate(kinds):
         times = sorted({time for time, own in events if own == kind})
         mark = _EVENT_MARKS.get(kind, (kind.replace("_", " "), SLATE, "star" if kind == "survived" else "diamond"))
-        drawables.append(dots(times, [min(known) - (3 + row) * step] * len(times), *mark))
-    return graph(title, "Age (years)", f"{result.criterion} reliability index".capitalize(), drawables, "upper right")
+        yield dots(times, [low - (3 + row) * step] * len(times), *mark)
 
 
 def _target(result: "FatigueResult", ages: Sequence[float], level: float) -> ot.Curve:
@@ -98,14 +110,19 @@ def _through_life(result: "FatigueResult", values: Numbers, life: float | None) 
     return (*result.times[:k], life, *result.times[k:]), (*values[:k], result.target_beta, *values[k:])
 
 
-def _error_bars(times: Sequence[float], curve: Curve, annual: bool) -> Iterator[ot.Drawable]:
-    """At each time, since between the times the line itself is only drawn straight."""
+def _error_band(result: "FatigueResult", curve: Curve) -> Iterator[ot.Drawable]:
+    annual = result.criterion == "annual"
     errors = (curve.annual_standard_error if annual else curve.standard_error) or ()
-    label = "± 2 standard errors"
-    for time, value, error in zip(times, _series(curve, False, annual)[0], errors, strict=False):
-        if value is not None and error is not None:
-            yield line([time] * 2, [value - 2 * error, value + 2 * error], label, "#56b4e9", width=5.0)
-            label = ""
+    if known := [(time, error) for time, error in zip(result.times, errors, strict=False) if error is not None]:
+        for number, run in enumerate(_runs(*_through_life(result, _series(curve, False, annual)[0], curve.life))):
+            error = 2 * np.interp(run[:, 0], *np.transpose(known))
+            yield band(run[:, 0], run[:, 1] - error, run[:, 1] + error, "" if number else "± 2 standard errors")
+
+
+def _runs(times: Sequence[float], values: Numbers) -> list[Array]:
+    """The stretches that have numbers, as rows of time and value, the longest first."""
+    runs = groupby(zip(times, values, strict=True), lambda point: point[1] is None)
+    return sorted((np.array(list(run)) for gap, run in runs if not gap), key=len, reverse=True)
 
 
 def _step(low: float, high: float) -> float:
@@ -132,9 +149,8 @@ def _series(curve: Curve, probability: bool, annual: bool) -> tuple[Numbers, Seq
 def _line(
     times: Sequence[float], values: Numbers, label: str, colour: str, style: str, width: float
 ) -> Iterator[ot.Drawable]:
-    runs = [list(run) for gap, run in groupby(zip(times, values, strict=True), lambda p: p[1] is None) if not gap]
-    for run in sorted(runs, key=len, reverse=True):
-        x, y = zip(*run, strict=True)
+    for run in _runs(times, values):
+        x, y = run.T
         yield line(x, y, label, colour, style, width) if len(run) > 1 else dots(x, y, label, colour)
         label = ""
 
@@ -151,7 +167,7 @@ def _marks(
     }
     for status, (level, shape) in places.items():
         if marked := sorted({t for _, row in statuses for t, s in zip(times, row, strict=True) if s == status}):
-            whose = [label for label, row in statuses if status in row]
+            whose = [label for label, row in statuses if label and status in row]
             named = ", ".join(whose) if len(whose) <= 3 else f"{len(whose)} curves"
             colour = RED if status == "failed" else "black"
-            yield dots(marked, [level] * len(marked), f"{_WORDS[status]}: {named}", colour, shape)
+            yield dots(marked, [level] * len(marked), _WORDS[status] + f": {named}" * bool(named), colour, shape)

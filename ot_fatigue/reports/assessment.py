@@ -29,7 +29,7 @@ def assessment_tables(
     """The check at one age, and the three lives."""
     verdicts = {True: "yes", False: "no", None: "-"}
     check = Table(
-        f"Deterministic check at {time:g} years",
+        f"Deterministic check at {time:.4g} years",
         ["Member", "Design A", "Factor", "Equivalent", "Largest", "Limit", "All below", "Miner's sum", "Check"],
         [
             [
@@ -41,7 +41,7 @@ def assessment_tables(
                 "-" if c.fatigue_limit is None else f"{c.fatigue_limit:.1f}",
                 verdicts[c.below_fatigue_limit],
                 f"{c.miner_sum:.3f}",
-                "passes" if c.miner_sum <= 1 else "passes by the limit" if c.below_fatigue_limit else "FAILS",
+                "FAILS" if not passes(c) else "passes" if c.miner_sum <= 1 else "passes by the limit",
             ]
             for name, c in checks.items()
         ],
@@ -71,6 +71,11 @@ def assessment_tables(
         notes=notes,
     )
     return [check, lives]
+
+
+def passes(check: Assessment) -> bool:
+    """By Miner's sum, or because no range is above the fatigue limit."""
+    return check.miner_sum <= 1 or bool(check.below_fatigue_limit)
 
 
 def _years(life: float | None) -> str:

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fe_models import InfluenceLine
 from fe_models.geometry import Geometry
-from ot_fatigue.core.drawing import SLATE, as_label, dots, graph, line, nth_style, words
+from ot_fatigue.core.drawing import as_label, dots, graph, line, nth_style, shortened, words
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.coupling import Stresses
 from ot_fatigue.loading.spectrum import Spectrum
@@ -21,9 +21,10 @@ from ot_fatigue.reports.lives import leading_members, leading_scenario
 
 _SHORT_TO_LONG = (("#5c0a1e", 5.0), ("#c23b1d", 4.0), ("#e98a2b", 3.1), ("#e2bd3c", 2.4))
 """Each is lighter and thinner than the one before, so that the order shows without colour."""
-_DEPTH = np.array([0.62, 0.36])
+_DEPTH = np.array([0.42, 0.46])
 """Where a step into the drawing goes on the page."""
 MOST_NAMED, MOST_SCENARIOS, MOST_STEPS = 4, 12, 300
+LONGEST_NAME = 24
 
 
 @dataclass(frozen=True)
@@ -103,15 +104,26 @@ def draw_bridge(geometry: Geometry, elements: Mapping[str, int], scenario: Scena
     margin = 0.03 * (float((high - low).max()) or 1.0)
     named = leading_members(scenario)[:MOST_NAMED]
     marked = sorted((*outlines[elements[name]].mean(axis=0), name) for name in named if name in looks)
-    # The names stand in a row above the drawing, in the order of their members, so that none hides another.
-    for number, (x, y, name) in enumerate(marked):
-        place = low[0] + (high[0] - low[0]) * (number + 0.5) / len(marked), high[1] + 1.5 * margin
-        drawables += [line([x, place[0]], [y, place[1]], "", SLATE, width=0.5), words(place[:1], place[1:], [name])]
+    places = _apart([x for x, *_ in marked], [name for *_, name in marked], low[0], max(high[0], low[0] + margin))
+    for place, (x, y, name) in zip(places, marked, strict=True):
+        above = high[1] + 1.5 * margin
+        drawables += [line([x, place], [y, above], "", "black", width=0.5), dots([x], [y], "", "black", "bullet")]
+        drawables.append(words([place], [above], [shortened(name, LONGEST_NAME)]))
     drawn = graph("Members by life", "", "", drawables, "lower right")
     drawn.setAxes(False)
     drawn.setGrid(False)
     drawn.setBoundingBox(ot.Interval(low - margin, high + margin * np.array([1.0, 2.6])))
     return drawn
+
+
+def _apart(wanted: Sequence[float], names: Sequence[str], left: float, right: float) -> list[float]:
+    """Places in a row for the names, each as near above its member as the others allow."""
+    gap = (right - left) * 0.0095 * (min(max(map(len, names), default=0), LONGEST_NAME) + 2)
+    places: list[float] = []
+    for number, x in enumerate(wanted):
+        earliest = places[-1] + gap if places else left + gap / 2
+        places.append(min(max(x, earliest), right - gap * (len(wanted) - number - 0.5)))
+    return places
 
 
 def _projected(geometry: Geometry) -> Array:
@@ -123,7 +135,7 @@ def _projected(geometry: Geometry) -> Array:
         # Seen from this side, the axes keep their handedness, and so left and right are not swapped.
         back = places[:, level[1]] * (1 if (level[1] - level[0]) % 3 == 1 else -1)
         flat = np.ptp(page[:, 1]) < 0.2 * np.ptp(back)
-        page = page + np.outer(back, _DEPTH * [1, 2] if flat else _DEPTH)
+        page = page + np.outer(back, _DEPTH * [1.3, 1.5] if flat else _DEPTH)
     return page
 
 

@@ -1,6 +1,7 @@
 """Graphs as pictures. No window is opened."""
 
 import io
+import math
 import re
 import warnings
 from collections.abc import Sequence
@@ -8,9 +9,9 @@ from typing import Any
 
 import matplotlib
 import openturns as ot
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import ScalarFormatter
 from openturns.viewer import View
 
 _INK = "#39434c"
@@ -29,7 +30,12 @@ _STYLE: dict[Any, Any] = {
     "ytick.color": _INK,
     "grid.color": "#e3e7ea",
     "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.columnspacing": 1.4,
+    "legend.handlelength": 2.6,
     "lines.markersize": 5.0,
+    "lines.solid_capstyle": "round",
     "svg.fonttype": "none",
     "svg.hashsalt": "ot-fatigue",
 }
@@ -40,60 +46,72 @@ _LEGEND_LINE = 0.17
 def picture(graphs: Sequence[ot.Graph], kind: str) -> bytes:
     """A "png", "svg" or "pdf" file, with the graphs in up to three columns."""
     columns = 1 if len(graphs) < 3 else 2 if len(graphs) < 9 else 3
-    return sheet(graphs, kind, columns, (7.0 if columns == 1 else 5.0, 3.2))
+    return sheet([[graph] for graph in graphs], kind, columns, (7.0 if columns == 1 else 5.0, 2.9))
 
 
-def sheet(graphs: Sequence[ot.Graph], kind: str, columns: int, size: tuple[float, float]) -> bytes:
-    """`size` is each graph's in inches, without its legend, which goes below it and so hides nothing."""
-    rows, content = [graphs[k : k + columns] for k in range(0, len(graphs), columns)], io.BytesIO()
+def sheet(panels: Sequence[Sequence[ot.Graph]], kind: str, columns: int, size: tuple[float, float]) -> bytes:
+    """The graphs of one panel stand two abreast and share a legend, which goes below them and so hides nothing.
+
+    `size` is a panel's width, and the height of each of its rows, in inches.
+    """
+    content = io.BytesIO()
+    heights = [max(_height(each, size) for each in panels[k : k + columns]) for k in range(0, len(panels), columns)]
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         if kind == "svg":
             # Its text is set by the program that shows it, which has more fonts.
             warnings.filterwarnings("ignore", "Glyph .* missing")
-        heights = [
-            max(_height(each, size) + _LEGEND_LINE * _legend_shape(each, size[0])[0] for each in row) for row in rows
-        ]
         figure = Figure((size[0] * columns, sum(heights)), layout="constrained")
-        panels = figure.subfigures(len(rows), columns, squeeze=False, height_ratios=heights)
-        for graph, panel in zip(graphs, panels.ravel(), strict=False):
-            _draw(graph, panel, _legend_shape(graph, size[0])[1])
-        figure.savefig(
-            content, format=kind, dpi=130, metadata={"Date": None, "Creator": None} if kind == "svg" else None
-        )
+        places = figure.subfigures(len(heights), columns, squeeze=False, height_ratios=heights)
+        for graphs, place in zip(panels, places.ravel(), strict=False):
+            _draw_panel(graphs, place, size[0])
+        undated = {"Date": None, "Creator": None} if kind == "svg" else None
+        figure.savefig(content, format=kind, dpi=130, metadata=undated)
     # XML has no place for these two characters.
     return re.sub(b"\xef\xbf[\xbe\xbf]", b"?", content.getvalue()) if kind == "svg" else content.getvalue()
 
 
-def _height(graph: ot.Graph, size: tuple[float, float]) -> float:
+def _height(graphs: Sequence[ot.Graph], size: tuple[float, float]) -> float:
     """A graph without axes is a drawing to scale, and takes only the height that it needs."""
-    if graph.getAxes():
-        return size[1]
-    box = graph.getBoundingBox()
+    legend = _LEGEND_LINE * _legend_shape(graphs, size[0])[0]
+    if graphs[0].getAxes():
+        return size[1] * math.ceil(len(graphs) / 2) + legend
+    box = graphs[0].getBoundingBox()
     wide, high = box.getUpperBound() - box.getLowerBound()
-    return min(size[0] * high / wide + 0.45, 1.5 * size[1])
+    return min(size[0] * high / wide + 0.45, 1.5 * size[1]) + legend
 
 
-def _legend_shape(graph: ot.Graph, width: float) -> tuple[int, int]:
+def _legend_shape(graphs: Sequence[ot.Graph], width: float) -> tuple[int, int]:
     """Rows and columns."""
-    if not (labels := [label for label in graph.getLegends() if label]):
+    if not (labels := {label for graph in graphs for label in graph.getLegends() if label}):
         return 0, 1
-    rows = -(-len(labels) // max(int(width / (0.5 + 0.055 * max(map(len, labels)))), 1))
-    return rows, -(-len(labels) // rows)
+    rows = math.ceil(len(labels) / max(int(width / (0.5 + 0.055 * max(map(len, labels)))), 1))
+    return rows, math.ceil(len(labels) / rows)
 
 
-def _draw(graph: ot.Graph, panel: Any, legend_columns: int) -> None:
-    axes: Axes = panel.add_subplot()
-    View(graph, figure=panel, axes=[axes], add_legend=False)
-    panel.suptitle("").set_in_layout(False)
-    axes.set_title(graph.getTitle())
-    if not graph.getAxes():
-        axes.set_aspect("equal")
-    for axis in (axes.xaxis, axes.yaxis):
-        low, high = axis.get_view_interval()
-        if axis.get_scale() == "log" and 1e-4 < low < high / 20 and high < 1e5:
-            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-            axis.set_minor_formatter(NullFormatter())
-    if any(graph.getLegends()):
-        panel.legend(loc="outside lower center", ncols=legend_columns, frameon=False, fontsize=8, columnspacing=1.4)
+def _draw_panel(graphs: Sequence[ot.Graph], place: SubFigure, width: float) -> None:
+    entries = {}
+    for number, graph in enumerate(graphs, 1):
+        axes = place.add_subplot(math.ceil(len(graphs) / 2), min(len(graphs), 2), number)
+        View(graph, figure=place, axes=[axes], add_legend=False)
+        axes.set_title(graph.getTitle())
+        if not graph.getAxes():
+            axes.set_aspect("equal")
+        for axis in (axes.xaxis, axes.yaxis):
+            _plain_ticks(axis)
+        entries |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    place.suptitle("").set_in_layout(False)
+    if entries:
+        columns = _legend_shape(graphs, width)[1]
+        place.legend([*entries.values()], [*entries], loc="outside lower center", ncols=columns)
+
+
+def _plain_ticks(axis: Axis) -> None:
+    """Powers of ten only where the numbers would be long."""
+    low, high = axis.get_view_interval()
+    if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+        formatter.set_powerlimits((-5, 6))
+    elif low > 1e-4 and high < 1e5:
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("{x:g}" if high < 20 * low else "")

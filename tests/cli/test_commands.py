@@ -109,7 +109,7 @@ def test_spectra_are_plotted_even_for_a_member_with_no_stress(tmp_path):
 
 
 def test_a_sweep_peaks_where_bogies_arrive_at_the_first_frequency():
-    done = call("sweep", REFERENCE / "resonance.toml", "--from", 220, "--to", 300, "--step", 10, "--json", "-")
+    done = call("sweep", REFERENCE / "resonance.toml", "--lowest", 220, "--highest", 300, "--step", 10, "--json", "-")
     swept = json.loads(done.stdout)
     assert swept["speeds"] == list(range(220, 301, 10))
     assert swept["members"]["midspan"]["worst_speed"] == pytest.approx(18 * swept["frequencies"][0] * 3.6, abs=5)

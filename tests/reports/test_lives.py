@@ -12,7 +12,7 @@ from rich.console import Console
 import ot_fatigue as otf
 from ot_fatigue.reports.lives import summary
 
-RESULT = otf.read_result(Path(__file__).parents[1] / "files" / "format_1_result.json")
+RESULT = otf.read_result(Path(__file__).parents[1] / "files" / "format_1" / "result.json")
 PRIOR = RESULT.getScenario()
 
 

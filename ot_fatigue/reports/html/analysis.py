@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ot_fatigue.core.description import in_words
 from ot_fatigue.core.drawing import BLUE
 from ot_fatigue.core.errors import FatigueError, InputError
 from ot_fatigue.damage.miner import MinerRule
@@ -20,7 +21,7 @@ from ot_fatigue.reliability.result import FatigueResult
 from ot_fatigue.reliability.solve import SAMPLING, solve
 from ot_fatigue.reliability.wording import NO_NUMBER, index_text, legend, life_text
 from ot_fatigue.reports import lives
-from ot_fatigue.reports.assessment import assessment_tables
+from ot_fatigue.reports.assessment import assessment_tables, passes
 from ot_fatigue.reports.drawings import MOST_NAMED, MOST_SCENARIOS, LifeScale, draw_bridge, draw_scenarios
 from ot_fatigue.reports.html.answer import Answer, settings_of
 from ot_fatigue.reports.html.inputs import input_sections
@@ -47,7 +48,7 @@ def analysis_page(result: FatigueResult, subject: Subject) -> Page:
         Section("Deterministic check", _attempt(body.check)) if body.has(MinerRule) else None,
         Section("Stresses", _attempt(lambda: stress_blocks(subject, answer.name, body.drawn, body.now))),
         Section("What the lives depend on", [*_attempt(body.importance), *body.influences()]),
-        Section("Every member", [body.lives(body.ranked, "All members")]) if body.ranked[MOST_ROWS:] else None,
+        Section("Every member", [body.lives(body.ranked, "Members' lives")]) if body.ranked[MOST_ROWS:] else None,
         *input_sections(subject, list(result.scenarios), answer.name),
     ]
     return Page(
@@ -56,7 +57,7 @@ def analysis_page(result: FatigueResult, subject: Subject) -> Page:
         facts=[*answer.facts(), advice.fact],
         summary=[Line(answer.basis()), Line(advice.text), *[lives.system_lives(result)] * (len(result.scenarios) > 1)],
         alarms=[*answer.alarms(), *advice.alarms],
-        warnings=[*_warnings(result), *advice.warnings],
+        warnings=[*_warnings(result), *advice.warnings, *body.warnings],
         sections=[section for section in sections if section],
         method=list(_method(result)),
     )
@@ -107,10 +108,13 @@ class _Body:
         self._result, self._subject, self._name = result, subject, name
         self._scenario = scenario = result.scenarios[name]
         self._settings, self._scale = settings_of(result), LifeScale(scenario, result.horizon)
+        self._stresses = subject.study.stresses() if subject.study else None
         curves = scenario.members
         self.ranked = sorted(scenario.ranking or curves, key=lambda member: life_order(curves[member]))
         """The shortest life first."""
         self.drawn = leading_members(scenario)[:MOST_NAMED]
+        self.warnings: list[str] = []
+        """What its sections have found that the first page must say."""
         self.now = result.horizon if result.age is None else result.age
 
     def has(self, kind: type) -> bool:
@@ -119,8 +123,8 @@ class _Body:
         return bool(model and any(isinstance(member.damage or model.damage, kind) for member in model.members))
 
     def members(self) -> Iterator[Block]:
-        result, study, scenario = self._result, self._subject.study, self._scenario
-        if study and (stresses := study.stresses()) and stresses.geometry:
+        result, stresses, scenario = self._result, self._stresses, self._scenario
+        if stresses and stresses.geometry:
             absent = len(scenario.members.keys() - stresses.elements.keys())
             caption = (
                 f'The model, with each member\'s element coloured by its life in scenario "{self._name}". Darker and '
@@ -128,37 +132,54 @@ class _Body:
             )
             yield Figure([draw_bridge(stresses.geometry, stresses.elements, scenario, result.horizon)], caption)
         some = (
-            f"The {MOST_ROWS} shortest lives of {len(self.ranked):,} members" if self.ranked[MOST_ROWS:] else "Members"
+            f"The {MOST_ROWS} shortest lives of {len(self.ranked):,} members"
+            if self.ranked[MOST_ROWS:]
+            else "Members' lives"
         )
         yield self.lives(self.ranked[:MOST_ROWS], some)
         if scenario.groups:
-            yield self.lives(sorted(scenario.groups, key=lambda name: life_order(scenario.groups[name])), "Groups")
-        if len(result.scenarios) > 1:
+            yield self.lives(
+                sorted(scenario.groups, key=lambda name: life_order(scenario.groups[name])), "Groups' lives"
+            )
+        if len(result.scenarios) > 1 and len(scenario.members) > 1:
             yield from lives.member_lives(result, result.getLeadingMembers(lives.MOST_ROWS), [], COLUMNS)
 
     def lives(self, names: list[str], title: str) -> Table:
         """Of these members or groups."""
         result, every = self._result, self._scenario.members | self._scenario.groups
         curves = [every[name] for name in names]
+        elements = self._stresses.elements if self._stresses else {}
         last = [self._indices(curve)[-1] for curve in curves]
         columns = {
             "Name": names,
+            "Element": [str(elements.get(name, "")) for name in names],
             "Life": [life_text(curve, result.horizon) for curve in curves],
             "+/-": [*map(lives.life_error, curves)],
             "Remaining": ["" if result.age is None else life_text(c, result.horizon, result.age) for c in curves],
             "Year": [lives.life_year(curve, result) for curve in curves],
             f"Index at {result.times[-1]:.4g}": [index_text(*pair) for pair in last],
-            "Share": ["" if curve.share is None else f"{curve.share:.1%}" for curve in curves],
+            "Share": [
+                "" if curve.share is None else "< 0.1%" if curve.share < 1e-3 else f"{curve.share:.1%}"
+                for curve in curves
+            ],
         }
         columns = {header: cells for header, cells in columns.items() if any(cells)}
         notes = [
-            "A full bar is the horizon." + " +/- is one standard error." * ("+/-" in columns),
+            "A full bar is the horizon, and a darker one is shorter."
+            + " +/- is one standard error." * ("+/-" in columns),
             *["The share is the part in the bridge's failure probability at the bridge's life."] * ("Share" in columns),
             *legend([*(curve.life_status for curve in curves), *(status for _, status in last)], result.horizon),
         ]
         bars = [(float(np.clip(life_order(c) / result.horizon, 0, 1)), self._scale.look(c).colour) for c in curves]
         rows = [*zip(*columns.values(), strict=True)]
-        return BarTable(f'{title}, in years, in scenario "{self._name}"', list(columns), rows, notes=notes, bars=bars)
+        return BarTable(
+            f'{title}, in years, in scenario "{self._name}"',
+            list(columns),
+            rows,
+            labels=1 + ("Element" in columns),
+            notes=notes,
+            bars=bars,
+        )
 
     def indices(self) -> Iterator[Block]:
         result, scenario = self._result, self._scenario
@@ -220,24 +241,24 @@ class _Body:
         times, system = self._result.times, self._scenario.system
 
         def errors(values: Numbers | None) -> list[str]:
-            return ["" if value is None else f"{value:.3f}" for value in values or ()]
+            return ["" if value is None else f"{max(value, 0.001):.3f}" for value in values or ()]
 
         before = self._indices(prior.system) if prior else []
         chances = zip(system.probability, system.status, strict=True)
         columns = {
             "Age": [f"{time:.4g}" for time in times],
-            f"Before updating, {self._result.criterion}": [index_text(*pair) for pair in before],
+            f"Before updating ({self._result.criterion})": [index_text(*pair) for pair in before],
             "Cumulative index": [*map(index_text, system.beta, system.status)],
-            "Its error": errors(system.standard_error or system.error_estimate),
+            "Error": errors(system.standard_error or system.error_estimate),
             "Failure probability": [NO_NUMBER[status] if p is None else f"{p:.2e}" for p, status in chances],
             "Annual index": [*map(index_text, system.annual_beta, system.annual_status)],
-            "Its standard error": errors(system.annual_standard_error),
+            "Standard error": errors(system.annual_standard_error),
         }
         columns = {header: cells for header, cells in columns.items() if any(cells)}
         rows = [*zip(*columns.values(), strict=True)][:: -(1 + (len(times) - 1) // MOST_TIMES)][::-1]
         notes = [
             "The cumulative index is for failure since the opening, and the annual one for failure in the year before.",
-            "Each is given all of the evidence, so an age up to which the bridge is known to have stood is too safe.",
+            "Each is given all of the evidence, which may rule out failure up to some age.",
             *legend([*system.status, *system.annual_status, *(status for _, status in before)], self._result.horizon),
         ]
         return Table(f'The bridge\'s index in scenario "{self._name}"', list(columns), rows, labels=0, notes=notes)
@@ -263,13 +284,14 @@ class _Body:
         )
 
     def check(self) -> Iterator[Block]:
-        checks = assess(self._subject.model(self._name), self.now or self._result.horizon)
+        time = self.now or self._result.horizon
+        checks = assess(self._subject.model(self._name), time)
+        if failing := [f'"{name}"' for name, check in checks.items() if not passes(check)]:
+            self.warnings.append(f"the deterministic check at {time:.4g} years FAILS for {in_words(failing)}.")
         worst = dict(sorted(checks.items(), key=lambda item: -item[1].miner_sum)[:MOST_ROWS])
-        yield from assessment_tables(
-            worst, self._scenario.members, self.now or self._result.horizon, self._result.target_beta
-        )
+        yield from assessment_tables(worst, self._scenario.members, time, self._result.target_beta)
         if len(worst) < len(checks):
-            yield Line(f"These are the {len(worst)} largest sums of {len(checks):,}. `ot-fatigue assess` gives all.")
+            yield Line(f"These are the {len(worst)} largest sums of {len(checks):,}. The command assess gives all.")
 
     def importance(self) -> Iterator[Block]:
         own, horizon = self._scenario, self._result.horizon
@@ -294,7 +316,7 @@ class _Body:
             bars = [(next(iter(found.values())).get(role, 0.0), BLUE) for role in roles]
             for label, each in (("Life by FORM", form), ("Life as assessed", own)) if form is not own else ():
                 rows.append([label, *(life_text(each.members[name], horizon) for name in found)])
-                bars.append((0.0, BLUE))
+                bars.append((0.0, ""))
             yield BarTable(
                 title, ["Variable", *found], rows, notes=[note, "The bars are the first member's."], bars=bars
             )

@@ -22,6 +22,8 @@ from ot_fatigue.reports.html.page import Fact
 from ot_fatigue.reports.html.subject import Subject
 from ot_fatigue.reports.lives import leading_scenario, life_error, life_order, life_year
 
+_ROUTINE = "This is for fatigue alone, and does not replace the inspections that the owner's rules require."
+
 
 def settings_of(result: FatigueResult) -> Settings:
     """Those that it was solved with, but for the method."""
@@ -125,7 +127,7 @@ class Answer:
             return Fact(
                 label, "None", f"The life ended {age - system.life:.1f} years before the age of {age:.1f}.", "bad"
             )
-        since = f"From the age of {age:.1f}" + (f", on {day_at(age, self._opened)}." if self._opened else ".")
+        since = f"From the age of {age:.1f}" + (f", in {day_at(age, self._opened):%B %Y}." if self._opened else ".")
         return Fact(label, f"{life_text(system, self._result.horizon, age)} years", since)
 
     def advice(self) -> Advice:
@@ -134,7 +136,7 @@ class Answer:
         if system.life_status == "past_horizon":
             text = (
                 f"No inspection for fatigue is needed to hold the target up to the horizon, {self._result.horizon:.4g} "
-                "years. That does not replace the inspections that the owner's rules require."
+                f"years. {_ROUTINE}"
             )
             return Advice(Fact(label, "None needed", "For this target, up to the horizon."), text)
         try:
@@ -155,7 +157,7 @@ class Answer:
         if not all(isinstance(member.damage or model.damage, CrackModel) for member in model.members):
             raise InputError(
                 "a member on an S-N curve has no crack for an inspection to find. Describe it in [crack], which "
-                "`ot-fatigue calibrate` fits to the curve, and add a [technique.NAME]."
+                "the command calibrate fits to the curve, and add a [technique.NAME]."
             )
         known = {name: each for name, each in self._subject.techniques(self.name).items() if each.threshold is not None}
         if not known:
@@ -176,7 +178,7 @@ class Answer:
             text = "The next inspection is due at once."
         else:
             fact = due_fact(visit.time, start, self._opened, how)
-            text = "The next inspection is the latest that keeps the index at its target."
+            text = "The next inspection is due when the index reaches its target."
         if visit.lost_at is not None:
             alarms.append(
                 f'Inspection with "{technique}" cannot hold the target: it is lost at '
@@ -184,9 +186,11 @@ class Answer:
             )
         if visit.find_probability is not None:
             text += f" Its chance of finding a crack is {_percent(visit.find_probability)}."
-        if visit.method is None:
-            text += " For a bridge of this size, what it would find or gain is not worked out here."
-        return Advice(fact, f"{text} `ot-fatigue schedule` plans all of the visits.", tuple(alarms), doubts)
+        if visit.method is not None:
+            text += f" It is the first visit of a schedule, by {visit.method}."
+        else:
+            text += " For a bridge of this size, what it would find or gain is left to the command schedule."
+        return Advice(fact, f"{text} {_ROUTINE}", tuple(alarms), doubts)
 
 
 def due_fact(time: float, start: float, opened: date | None, how: str) -> Fact:
@@ -194,7 +198,7 @@ def due_fact(time: float, start: float, opened: date | None, how: str) -> Fact:
     age = f"{visit_age(time, start):.1f}"
     if opened is None:
         return Fact("Next inspection", f"By age {age}", how)
-    return Fact("Next inspection", f"By {day_at(time, opened):%b %Y}", f"At the age of {age}. {how}")
+    return Fact("Next inspection", f"Before {day_at(time, opened):%b %Y}", f"At the age of {age}. {how}")
 
 
 def _percent(chance: float) -> str:

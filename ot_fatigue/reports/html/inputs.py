@@ -1,6 +1,7 @@
 """The report's inputs and assumptions: the model as it was understood, and then its files as they were written."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -10,7 +11,7 @@ from ot_fatigue.core.description import fields_in_words, in_words
 from ot_fatigue.core.variables import constant_of, correlation_of
 from ot_fatigue.coupling import BridgeLoading
 from ot_fatigue.damage.gamma_process import Process
-from ot_fatigue.damage.protocol import CrackModel
+from ot_fatigue.damage.protocol import CrackModel, DamageModel
 from ot_fatigue.evidence.events import Event, Inspection, Measured, Repair
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.files.study import Study
@@ -91,20 +92,33 @@ def _model(model: FatigueModel) -> Iterator[Table]:
     whole |= model.response.variables() if model.response else {}
     rows = [[name, in_words(value), "the whole bridge"] for name, value in whole.items()]
     rows += [["dependence", _fields(link), "the whole bridge"] for link in model.dependence]
-    described: Callable[[Any], list[tuple[str, str]]] = cache(
-        lambda damage: [("damage model", type(damage).__name__), *fields_in_words(damage)]
-    )
-    users: dict[tuple[str, str], list[str]] = {}
+    described = cache(lambda damage: list(_damage(damage)))
+    users: dict[tuple[str, str, int], list[str]] = {}
     for member in model.members:
-        for pair in [*described(member.damage or model.damage), *_own(member)]:
-            users.setdefault(pair, []).append(member.name)
-    order = {key: k for k, key in enumerate(dict.fromkeys(key for key, _ in users))}
-    for (key, value), names in sorted(users.items(), key=lambda item: order[item[0][0]]):
+        for entry in [*described(member.damage or model.damage), *((*pair, 0) for pair in _own(member))]:
+            users.setdefault(entry, []).append(member.name)
+    order = {key: k for k, key in enumerate(dict.fromkeys(key for key, *_ in users))}
+    for (key, value, _), names in sorted(users.items(), key=lambda item: order[item[0][0]]):
         rows.append([key, value, "every member" if len(names) == len(model.members) else in_words(names)])
-    note = "Each member has its own copy of a random variable. A correlation is that between any two copies."
+    note = "Each member has its own copy of a random variable. A correlation joins the copies of one row."
     yield from _table("Variables and constants", ["Name", "Value", "For"], rows, note)
     sets = [[str(k), " and ".join(names)] for k, names in enumerate(model.cut_sets or (), 1)]
     yield from _table("Cut sets", ["Set", "The bridge fails when these have all failed"], sets)
+
+
+def _damage(damage: DamageModel) -> Iterator[tuple[str, str, int]]:
+    """Each field, and what tells apart correlated variables that are written alike, which are independent."""
+    variables = damage.variables()
+    for key, value in [("damage model", type(damage).__name__), *_with_defaults(damage)]:
+        yield key, value, id(variables[key]) if correlation_of(variables.get(key, 0.0)) else 0
+
+
+def _with_defaults(description: Any) -> Iterator[tuple[str, str]]:
+    """A default is an assumption that the study does not show."""
+    yield from (stated := dict(fields_in_words(description))).items()
+    for field in fields(description) if is_dataclass(description) else ():
+        if field.name not in stated and (value := getattr(description, field.name)) is not None and in_words(value):
+            yield field.name, f"{in_words(value)} (the default)"
 
 
 def _own(member: Member) -> Iterator[tuple[str, str]]:
@@ -122,7 +136,8 @@ def _bridge(loading: BridgeLoading) -> Iterator[Table]:
     rows = [["impact", _fields(loading.impact)]] if loading.impact else []
     if bridge := loading.bridge:
         script = getattr(bridge.model, "path", None)
-        rows.insert(0, ["model", script.name if script else f"{bridge.model}; {_fields(bridge.model)}"])
+        rows.insert(0, ["model", script.name if script else str(bridge.model)])
+        rows += [] if script else [["its parameters", "; ".join(map(": ".join, _with_defaults(bridge.model)))]]
         rows += [[key, value] for key, value in fields_in_words(bridge) if key.partition(".")[0] != "model"]
     yield from _table("The structural model", ["Name", "Value"], rows)
     traffic = [

@@ -39,12 +39,15 @@ class Figure:
     caption: str
     height: float = 2.6
     """Of each graph, in inches."""
+    alike: bool = True
+    """Whether one legend serves them all."""
 
     @property
     def address(self) -> str:
         """The SVG as data. As an image it can run nothing, and its styles cannot reach the page."""
-        columns = min(len(self.graphs), 2)
-        content = sheet(self.graphs, "svg", columns, (WIDTH / columns, self.height))
+        panels = [self.graphs] if self.alike else [[graph] for graph in self.graphs]
+        columns = min(len(panels), 2)
+        content = sheet(panels, "svg", columns, (WIDTH / columns, self.height))
         return f"data:image/svg+xml;base64,{b64encode(content).decode()}"
 
 

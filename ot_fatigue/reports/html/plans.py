@@ -227,7 +227,7 @@ def _techniques(subject: Subject) -> Mapping[str, Technique]:
 
 def _figure(graphs: list[ot.Graph], caption: str) -> Iterator[Block]:
     if graphs:
-        yield Figure(graphs, caption, 2.3)
+        yield Figure(graphs, caption, 2.1, alike=False)
 
 
 def _plan_inputs(subject: Subject, scenario: str) -> list[Section]:

@@ -28,8 +28,12 @@ def stress_blocks(subject: Subject, scenario: str, drawn: Sequence[str], age: fl
         lines = [line((ages[1:] + ages[:-1]) / 2, yearly[k], name, *nth_style(k)) for k, name in enumerate(drawn)]
         graphs.append(graph("Loading through the years", "Age (years)", "Yearly sum of n S³ (MPa³)", lines))
         caption += " The loading changes with the years, and the lives follow it."
-    yield Figure(graphs, caption, 2.4) if graphs else Absent(f"These members have no cycles at the age of {age:.4g}.")
-    yield spectra_table(spectra, age, "`ot-fatigue spectra` gives all.")
+    yield (
+        Figure(graphs, caption, 2.3, alike=False)
+        if graphs
+        else Absent(f"These members have no cycles at the age of {age:.4g}.")
+    )
+    yield spectra_table(spectra, age, "The command spectra gives all.")
 
 
 def _influence_lines(subject: Subject, drawn: Sequence[str]) -> Iterator[Block]:
