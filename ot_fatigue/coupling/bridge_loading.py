@@ -13,6 +13,8 @@ from fe_models.impact import EUROCODE_TOP_SPEED
 from fe_models.modal import Modes
 from fe_models.solution import Survey
 from fe_models.solver import survey
+from ot_fatigue.core.description import in_words
+from ot_fatigue.core.display import table
 from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
 from ot_fatigue.core.executor import checked, run_all, shares_disk
 from ot_fatigue.core.numbers import positive
@@ -57,6 +59,22 @@ class BridgeLoading:
         object.__setattr__(self, "traffic", tuple(placed))
         object.__setattr__(self, "tracks", dict(self.tracks))
         crossings_of(self.traffic)
+
+    def _repr_html_(self) -> str:
+        rows = (
+            [
+                entry.name or number,
+                in_words([vehicle.name or f"{len(vehicle.loads)} axles" for vehicle in entry.mix.vehicles]),
+                entry.track,
+                entry.passages_per_day,
+                entry.speed,
+                *entry.period,
+            ]
+            for number, entry in enumerate(self.traffic, 1)
+        )
+        how = "with dynamics" if self.bridge and self.bridge.dynamics else "statically"
+        columns = ["Traffic", "Vehicles", "Track", "Passages a day", "Speed (km/h)", "From", "Until", "Growth"]
+        return table(f"Traffic, solved {how}", columns, rows)
 
     def _placed(self, entry: Traffic, tracks: list[str]) -> Traffic:
         if entry.track is None and len(tracks) > 1:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.marginal import marginal_of
-from ot_fatigue.core.numbers import TINY, Array, positive
+from ot_fatigue.core.numbers import LONGEST_TIME, TINY, Array, positive
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.core.variables import Quantity, check_quantity, constant_of, correlation_of, quantile
 from ot_fatigue.coupling.bridge_loading import BridgeLoading, Point
@@ -61,13 +61,15 @@ class ModelResponse:
     _: KW_ONLY
     m: float | Mapping[str, float] = 3.0
     """The power of the stress by which damage goes, for all members or for each."""
-    horizon: float = 100.0
+    horizon: float | None = None
+    """The last age that matters; by default, a century after the last change of traffic."""
 
     def __post_init__(self) -> None:
         if not self.parameters:
             raise InputError("a response needs at least one uncertain parameter.")
         check_uncertain(self.loading, self.parameters)
-        positive("horizon", self.horizon)
+        if self.horizon is not None:
+            positive("horizon", self.horizon)
 
     def variables(self) -> Mapping[str, Quantity]:
         return self.parameters
@@ -149,8 +151,9 @@ class ModelResponse:
     @cached_property
     def _times(self) -> Array:
         """Ages up to the horizon, among them all at which the traffic changes."""
-        turns = [time for entry in self.loading.traffic for time in entry.period[:2] if 0 < time < self.horizon]
-        return np.unique([*turns, *np.linspace(0, self.horizon, 9)[1:]])
+        turns = [time for entry in self.loading.traffic for time in entry.period[:2] if 0 < time < np.inf]
+        horizon = self.horizon or min(max(turns, default=0.0) + 100, LONGEST_TIME)
+        return np.unique([*np.minimum(turns, horizon), *np.linspace(0, horizon, 9)[1:]])
 
     @cached_property
     def _exponents(self) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fe_models import Vehicle
+from ot_fatigue.core.display import table
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import Array, positive, vector
 from ot_fatigue.core.progress import Progress
@@ -28,6 +29,14 @@ class SpeedSweep:
     """The sum of n S^m."""
     static_damage: Mapping[str, float]
     """The same without dynamics."""
+
+    def _repr_html_(self) -> str:
+        rows = (
+            [name, self.worst_speed(name), self.largest_range[name].max(), damage.max(), self.static_damage[name]]
+            for name, damage in self.damage.items()
+        )
+        columns = ["Member", "Worst speed (km/h)", "Largest range (MPa)", "Most damage", "Static damage"]
+        return table(f"One passage at {self.speeds.min():g} to {self.speeds.max():g} km/h", columns, rows)
 
     def worst_speed(self, member: str) -> float:
         """The speed at which a passage does this member most damage."""

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import openturns as ot
 
+from ot_fatigue.core.errors import AnalysisError
+from ot_fatigue.core.guard import Guard
 from ot_fatigue.core.numbers import Array, Indices
 from ot_fatigue.core.randomness import seeded
 
@@ -27,18 +29,13 @@ def nsga2(
     """Every point that OpenTURNS' NSGA-II tried, one a row, and its objectives. `population` is a multiple of 4."""
     low, high = np.array(bounds, dtype=float).T
     tried: list[tuple[Array, Array]] = []
-    raised: list[BaseException] = []
+    guard = Guard()
 
+    @guard.watch
     def evaluate(sample: ot.Sample) -> Array:
-        # OpenTURNS would turn an error or an interruption into a RuntimeError of its own.
-        if not raised:
-            try:
-                points = low + (high - low) * np.array(sample)
-                tried.append((points, objectives(points)))
-                return tried[-1][1]
-            except BaseException as error:
-                raised.append(error)
-        return np.zeros((len(sample), 2))
+        points = low + (high - low) * np.array(sample)
+        tried.append((points, objectives(points)))
+        return tried[-1][1]
 
     problem = ot.OptimizationProblem(ot.PythonFunction(len(low), 2, func_sample=evaluate))
     problem.setBounds(ot.Interval(len(low)))
@@ -51,7 +48,7 @@ def nsga2(
         algorithm.setMaximumIterationNumber(generations)
         algorithm.setMaximumCallsNumber(population * (generations + 2))
         algorithm.setBlockSize(population)
-        algorithm.run()
-    if raised:
-        raise raised[0]
+        guard.run(algorithm)
+    if sum(len(points) for points, _ in tried) < population * generations:
+        raise AnalysisError("NSGA-II stopped early, so there is no front. Check the costs and the search's limits.")
     return np.vstack([points for points, _ in tried]), np.vstack([values for _, values in tried])

@@ -61,4 +61,5 @@ class FatigueAnalysis(Algorithm[FatigueResult]):
                 warnings.warn(f'scenario "{name}": {message}', FatigueWarning, stacklevel=2)
         stated = {key: value for key, value in dataclasses.asdict(settings).items() if key != "method"}
         versions = {name: version(name) for name in ("ot-fatigue", "openturns", "numpy", "scipy")}
-        self._result = FatigueResult(**stated, age=self._models[0].age, versions=versions, scenarios=scenarios)
+        age, *others = {model.age for model in models}
+        self._result = FatigueResult(**stated, age=None if others else age, versions=versions, scenarios=scenarios)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ot_fatigue.core.description import Described
+from ot_fatigue.core.display import table
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.numbers import Array, bridge_age, positive
 from ot_fatigue.damage.cycles import counted_range
@@ -45,13 +46,20 @@ class Assessment(Described):
         return None if self.fatigue_limit is None else self.largest_range <= self.fatigue_limit
 
 
+class _Assessments(dict[str, Assessment]):
+    def _repr_html_(self) -> str:
+        keys = ("equivalent_range", "largest_range", "fatigue_limit", "miner_sum", "miner_life", "sequence_life")
+        rows = ([name, *(getattr(each, key) for key in keys)] for name, each in self.items())
+        return table("The deterministic check, in MPa and years", ["Member", *keys], rows)
+
+
 def assess(model: FatigueModel, time: float) -> dict[str, Assessment]:
     """Check each member that has an S-N curve at an age. Stress changes count, and evidence does not."""
     positive("time", bridge_age("time", time))
     model = dataclasses.replace(model, response=None) if model.response else model
     means = [np.array(marginal.distribution.getMean()[0]) for marginal in model.space.marginals]
     cracks = {crack.detail.member.name: crack for crack in model.cracks}
-    found = {}
+    found = _Assessments()
     for name, crack in cracks.items():
         if isinstance(crack.damage, MinerRule):
             with located(f'member "{name}"'):

@@ -195,6 +195,8 @@ class FatigueModel:
         shared = {key: declarations.take(getattr(self, key), key) for key in ("load_scale", "traffic_volume")}
         declared = self.response.variables() if self.response else {}
         parameters = {name: declarations.take(quantity, name) for name, quantity in declared.items()}
+        if self.response and not any(self.response.covers(member.name) for member in self.members):
+            raise InputError("the response has a point for none of the members. Give its points the members' names.")
         renewals: Renewals = {}
         timelines = []
         for member in self.members:

@@ -29,6 +29,7 @@ class FatigueResult:
     target_beta: float
     criterion: str
     age: float | None = None
+    """Today's, where all scenarios have the same."""
     opened: str | None = None
     """The opening date in ISO form, where the study gives it."""
     seed: int
@@ -84,7 +85,7 @@ class FatigueResult:
     def getRemainingLife(self, member: str | None = None, scenario: str | None = None) -> float | None:
         """The years left from `age`, or None if the life is past the horizon."""
         if self.age is None:
-            raise InputError("a remaining life needs the bridge's age. Give the model `age`.")
+            raise InputError("a remaining life needs the bridge's age. Give every model the same `age`.")
         life = self.getFatigueLife(member, scenario)
         return None if life is None else life - self.age
 

@@ -4,11 +4,12 @@ import numpy as np
 import openturns as ot
 import pytest
 
+import fe_models as fe
 import ot_fatigue as otf
 from ot_fatigue.core.executor import open_executor
 from ot_fatigue.coupling.chaos import Chaos
 from tests.fe_models.support import needs_opensees
-from tests.reliability.studies import REFERENCE
+from tests.reliability.studies import REFERENCE, law, solve
 
 AREA = '{ distribution = "lognormal", mean = 0.95, cov = 0.08 }'
 # The reciprocal of a lognormal variable has the same cov, and the mean (1 + cov^2) / mean.
@@ -103,3 +104,23 @@ def test_a_parameter_that_moves_no_stress_is_warned_of(tmp_path):
     study = pratt(tmp_path, bridge, member="area = 0.03", more=f"[uncertain]\nsection = {AREA}")
     with pytest.warns(otf.FatigueWarning, match="section changes no member's stress"):
         study.run(method="form")
+
+
+def tabulated_response(traffic, parameter):
+    loading = otf.BridgeLoading(None, traffic)
+    points = {"it": fe.TabulatedPoint(fe.InfluenceLine([0, 5, 10], [0, 0.3, 0]))}
+    return loading.eras(points)["it"], otf.ModelResponse(loading, points, {parameter: ot.LogNormal(0, 0.1)})
+
+
+def test_with_no_horizon_a_parameter_that_misses_a_late_era_is_refused():
+    axle = fe.Vehicle([0], [100])
+    traffic = [otf.Traffic(axle, per_day=900, until=120, name="old"), otf.Traffic(axle, per_day=900, start=120)]
+    eras, response = tabulated_response(traffic, "load_factor.old")
+    with pytest.raises(otf.InputError, match="more in some eras of traffic than in others"):
+        solve(otf.FatigueModel([otf.Member("it", eras)], law(), response=response), [200])
+
+
+def test_a_response_that_reaches_no_member_is_refused():
+    eras, response = tabulated_response([otf.Traffic(fe.Vehicle([0], [100]), per_day=900)], "load_factor")
+    with pytest.raises(otf.InputError, match="a point for none of the members"):
+        otf.FatigueModel([otf.Member("It", eras)], law(), response=response)

@@ -130,3 +130,13 @@ def test_a_repair_that_leaves_a_critical_crack_is_refused():
     with pytest.raises(otf.InputError, match="leaves a crack of 30 mm, at or above the critical size, 25 mm"):
         otf.FatigueModel([member()], law(), events=[otf.Repair(20, "all", 30.0)])
     assert otf.FatigueModel([member()], law(), events=[otf.Repair(20, "all", 30.0, {"critical_size": 40.0})]).events
+
+
+def test_scenarios_of_different_ages_keep_their_own_remaining_lives():
+    models = [otf.FatigueModel([member()], law(), age=age, name=str(age)) for age in (10, 30)]
+    analysis = otf.FatigueAnalysis(models, [400], method="integration")
+    analysis.run()
+    result = analysis.getResult()
+    assert result.getCurve(scenario="30").remaining_life == pytest.approx(result.getFatigueLife(scenario="30") - 30)
+    with pytest.raises(otf.InputError, match="every model the same `age`"):
+        result.getRemainingLife(scenario="30")

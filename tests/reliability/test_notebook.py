@@ -8,6 +8,7 @@ import openturns as ot
 import pytest
 from IPython.core.formatters import DisplayFormatter
 
+import fe_models as fe
 import ot_fatigue as otf
 from tests.reliability.studies import RANDOM_SIZE, exact_beta, law, member
 
@@ -92,3 +93,10 @@ def test_plans_show_their_visits():
     assert times
     assert [float(row[0]) for row in rows(schedule.getResult())[1 : 1 + len(times)]] == pytest.approx(times, abs=0.01)
     assert ["decennial", "10, 20, 30", "probe", "all"] in [row[:4] for row in rows(risk.getResult())]
+
+
+def test_traffic_and_the_deterministic_check_show_a_row_each():
+    loading = otf.BridgeLoading(None, [otf.Traffic(fe.Vehicle([0, 2], [100, 100]), per_day=40, until=60)])
+    assert rows(loading)[1] == ["1", "2 axles", "main", "40", "-", "0", "60", "0"]
+    checked = rows(otf.assess(otf.FatigueModel([member(stress=20.0)], otf.MinerRule(3.0, 1e12)), 100))
+    assert dict(zip(*checked, strict=True))["miner_sum"] == f"{100 * 400_000 * 20**3 / 1e12:.4g}"
