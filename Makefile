@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+DEMO := ot-fatigue run examples/calumet.toml --scenario prior --scenario 1 --scenario 7 --scenario 9
 
 .PHONY: demo test lint docs picture wheels validation bench clean
 
 demo: $(VENV)/installed
-	$(BIN)/ot-fatigue run examples/calumet.toml --scenario prior --scenario 1 --scenario 7 --scenario 9
+	$(BIN)/$(DEMO)
 
 test: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
@@ -19,6 +20,12 @@ lint: $(VENV)/installed-dev
 docs: $(VENV)/installed-dev
 	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet docs build/site
 	@echo "Open build/site/index.html"
+
+# The README's picture, with few colours to keep it small.
+picture: $(VENV)/installed
+	$(BIN)/$(DEMO) --plot docs/demo.png
+	$(BIN)/python -c "from PIL import Image; p = Image.open('docs/demo.png').convert('RGB'); \
+		p.thumbnail((640, 640), Image.LANCZOS); p.quantize(128, Image.FASTOCTREE).save('docs/demo.png', optimize=True)"
 
 # Each of these gets a fresh environment, so this needs a package index.
 wheels: $(VENV)/installed-dev

@@ -15,14 +15,14 @@ myst_heading_anchors = 3
 
 nb_execution_mode = "force"
 nb_execution_in_temp = True
-nb_execution_raise_on_error = True
+nb_execution_show_tb = True
 nb_execution_timeout = 300
 
 default_role = "literal"
-add_module_names = False
 python_use_unqualified_type_names = True
 python_maximum_signature_line_length = 90
 autodoc_member_order = "bysource"
+add_module_names = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

@@ -30,10 +30,12 @@ def test_only_the_known_blocks_are_not_run():
     assert {name: count for name, count in marked.items() if count} == NOT_RUN
 
 
-def test_the_readme_lists_every_page():
-    pages = {f"docs/{page.name}" for page in (ROOT / "docs").iterdir() if page.suffix in (".md", ".ipynb")}
-    linked = set(re.findall(r"\]\((docs/[\w.-]+)", (ROOT / "README.md").read_text(encoding="utf-8")))
-    assert pages - linked == {"docs/index.md"}
+def test_every_page_can_be_reached_from_the_readme_without_the_site():
+    reached = [ROOT / "README.md"]
+    for page in reached:
+        links = re.findall(r"\]\(([\w/-]+\.(?:md|ipynb))", page.read_text(encoding="utf-8"))
+        reached += {page.parent / link for link in links} - set(reached)
+    assert set(PAGES) - set(reached) == {ROOT / "docs" / "index.md"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -45,7 +47,7 @@ def test_the_files_that_a_page_names_exist(page):
 @needs_opensees
 def test_the_readme_shows_what_the_demo_prints(monkeypatch):
     monkeypatch.chdir(ROOT)
-    (demo,) = re.findall(r"^demo:.*\n\t\$\(BIN\)/(.*)", (ROOT / "Makefile").read_text(), re.M)
+    (demo,) = re.findall(r"^DEMO := (.*)", (ROOT / "Makefile").read_text(), re.M)
     shown = next(block.code for block in blocks(ROOT / "README.md") if block.language == "text").splitlines()
     printed = command(demo).splitlines()[-len(shown) :]
 

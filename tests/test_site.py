@@ -8,10 +8,9 @@ import sys
 
 import pytest
 
-import fe_models
-import ot_fatigue
 from tests.fe_models.support import needs_opensees
 from tests.manual.pages import ROOT
+from tests.test_api import LISTED
 
 
 def test_the_tutorial_is_stored_without_outputs():
@@ -24,6 +23,8 @@ def test_the_site_builds_and_its_tutorial_agrees_with_itself(tmp_path):
     """One test, so that parallel workers do not each build it."""
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
     shutil.copy(ROOT / "README.md", tmp_path)
+    (tmp_path / "tests").mkdir()
+    shutil.copy(ROOT / "tests" / "public_api.txt", tmp_path / "tests")
     build = [sys.executable, "-m", "sphinx", "--fail-on-warning", "--quiet", "docs", "site"]
     done = subprocess.run(build, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -31,7 +32,7 @@ def test_the_site_builds_and_its_tutorial_agrees_with_itself(tmp_path):
 
     whole = "".join(pages.values())
     assert re.findall(r'<(?:script|img|link)\b[^>]*(?:src|href)="(?:https?:)?//[^"]*', whole) == []
-    names = {f"{package.__name__}.{name}" for package in (ot_fatigue, fe_models) for name in package.__all__}
+    names = {line.partition("(")[0] for line in LISTED}
     assert names - set(re.findall(r'id="([\w.]+)"', whole)) == set()
 
     tutorial = pages["tutorial.html"]

@@ -1,105 +1,66 @@
-"""Writes the API reference from the packages' public names, so that it can miss none."""
+"""Writes the API reference from tests/public_api.txt, so that it shows all that is promised and nothing else."""
 
 import dataclasses
 import inspect
-import re
 import shutil
-import sys
-from collections import defaultdict
 from pathlib import Path
+from pkgutil import resolve_name
 
 from sphinx.application import Sphinx
 
-import fe_models
-import ot_fatigue
-
-SUBJECTS = {
-    "reliability": "Models, analyses and results",
-    "core": "Variables and errors",
-    "damage": "Damage models",
-    "evidence": "Inspections and repairs",
-    "loading": "Spectra and counting",
-    "coupling": "Traffic on a bridge",
-    "fe_models": "Bridges and vehicles",
-    "planning": "Planning",
-    "fitting": "Fitting and model updating",
-    "files": "Files",
-    "reports": "Reports",
-}
-"""The title of each package's page."""
+PROMISED = Path("tests", "public_api.txt")
 
 
-def public() -> dict[str, object]:
-    """Each public object, by its full name."""
-    return {
-        f"{package.__name__}.{name}": getattr(package, name)
-        for package in (ot_fatigue, fe_models)
-        for name in package.__all__
-    }
-
-
-def returned(objects: list[object]) -> list[type]:
-    """The classes that have no public name, but that a user is handed by these objects, or in what they return."""
-    found: list[type] = []
-    for each in (queue := list(objects)):
-        for kind in _handed_out(each, with_fields=each in found):
-            if kind not in queue:
-                found.append(kind)
-                queue.append(kind)
+def subjects(text: str) -> dict[str, dict[str, list[str]]]:
+    """Under each of the list's headings, its objects with their members."""
+    found: dict[str, dict[str, list[str]]] = {}
+    for line in text.splitlines():
+        if line.startswith("# "):
+            objects = found[line.removeprefix("# ")] = {}
+        elif line and not line.startswith("#"):
+            name = line.partition("(")[0]
+            owner, _, member = name.rpartition(".")
+            if owner in objects:
+                objects[owner].append(member)
+            else:
+                objects[name] = _fields(resolve_name(name)) if "(" in line else []
     return found
 
 
-def _handed_out(owner: object, with_fields: bool) -> list[type]:
-    if not callable(owner):
-        return []
-    members = [value for name, value in vars(owner).items() if not name.startswith("_")]
-    functions = filter(inspect.isfunction, [owner, *members])
-    annotations = [function.__annotations__.get("return") for function in functions]
-    if dataclasses.is_dataclass(owner) and (with_fields or owner.__name__.endswith("Result")):
-        annotations += [field.type for field in dataclasses.fields(owner) if not field.name.startswith("_")]
-    names = re.findall(r"\b((?:ot_fatigue|fe_models)[\w.]*)\.([A-Z]\w*)", str(annotations))
-    return [getattr(sys.modules[module], name) for module, name in names]
+def _fields(value: object) -> list[str]:
+    return [field.name for field in dataclasses.fields(value) if field.init] if dataclasses.is_dataclass(value) else []
 
 
-def _subject(name: str, value: object) -> str:
-    package, *parts = getattr(value, "__module__", name).split(".")
-    return parts[0] if package == "ot_fatigue" else package
-
-
-def _entry(name: str, value: object, *, signature: bool = True) -> str:
+def _entry(name: str, members: list[str]) -> str:
+    value = resolve_name(name)
     if inspect.isfunction(value):
         return f".. autofunction:: {name}\n"
     if not inspect.isclass(value):
-        return f".. py:data:: {name}\n\n   {', '.join(f'`{key}`' for key in value)}\n"
-    bases = "Exception, BaseException, Warning, Protocol"
-    options = f"   :members:\n   :undoc-members:\n   :inherited-members: {bases}\n"
-    return f".. autoclass:: {name}{'' if signature else '()'}\n{options}"
-
-
-def _heading(title: str, rule: str) -> str:
-    return f"{title}\n{rule * len(title)}\n"
+        return f".. py:data:: {name}\n\n   By name: {', '.join(f'`{key}`' for key in value)}.\n"
+    listed = f"   :members: {', '.join(members)}\n   :undoc-members:\n   :inherited-members:\n" if members else ""
+    if name.count(".") > 1:
+        return f".. autoclass:: {name}()\n{listed}\n   *You are given this, and neither import nor make it.*\n"
+    own_init = "__init__" in vars(value) and not dataclasses.is_dataclass(value) and value.__init__.__doc__
+    return f".. autoclass:: {name}\n{listed}" + ("   :class-doc-from: both\n" if own_init else "")
 
 
 def write_pages(app: Sphinx) -> None:
-    """One page for each package, in docs/api."""
-    names, pages = public(), defaultdict(list)
-    for name, value in names.items():
-        pages[_subject(name, value)].append(_entry(name, value))
-    results = defaultdict(list)
-    for kind in returned(list(names.values())):
-        name = f"{kind.__module__}.{kind.__name__}"
-        results[_subject(name, kind)].append(_entry(name, kind, signature=False))
+    """One page for each heading, in docs/api."""
     folder = Path(app.srcdir, "api")
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
-    for subject in pages.keys() | results.keys():
-        package = "fe_models" if subject == "fe_models" else "ot_fatigue"
-        parts = [_heading(SUBJECTS[subject], "="), f"Import these from `{package}`.\n", *pages[subject]]
-        if results[subject]:
-            parts += [_heading("What they return", "-"), "You read these, and never make or import them.\n"]
-        page = folder / f"{list(SUBJECTS).index(subject):02}-{subject}.rst"
-        page.write_text("\n".join(parts + results[subject]), encoding="utf-8")
+    promised = (Path(app.srcdir).parent / PROMISED).read_text(encoding="utf-8")
+    for number, (title, objects) in enumerate(subjects(promised).items(), 1):
+        entries = "\n".join(_entry(name, members) for name, members in objects.items())
+        page = folder / f"{number:02}-{title.lower().replace(' ', '-')}.rst"
+        page.write_text(f"{title}\n{'=' * len(title)}\n\n{entries}", encoding="utf-8")
+
+
+def tidy_signature(app, kind, name, value, options, signature, returns):
+    """A dataclass shows the default of a mapping as <factory>, which Sphinx cannot parse."""
+    return signature and signature.replace("<factory>", "{}"), returns
 
 
 def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-signature", tidy_signature)
     app.connect("builder-inited", write_pages)
