@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ot_fatigue.cli.options import (
+from ot_fatigue.cli.options import At, (
     Jobs,
     Json,
     Scenario,
@@ -20,9 +20,7 @@ from ot_fatigue.core.errors import AnalysisError, located
 def assess(
     path: StudyPath,
     scenario: Scenario = "prior",
-    at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="An age in years, or a date. By default the horizon.")
-    ] = None,
+    at: At = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     json: Json = None,
@@ -39,7 +37,7 @@ def assess(
 
         study = read_study(path)
         outputs = Outputs(terminal, study.inputs, json=json)
-        time = study.settings.end if at is None else age_of("--at", at, study.opened)
+        time = (study.age or study.settings.end) if at is None else age_of("--at", at, study.opened)
         with open_executor(jobs, scheduler) as executor:
             study.members(executor, terminal.progress)
             model = study.model(scenario)

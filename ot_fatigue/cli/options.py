@@ -28,6 +28,9 @@ Scheduler: TypeAlias = Annotated[
 ]
 Seed: TypeAlias = Annotated[int | None, typer.Option(min=0, metavar="N", help="One seed gives one answer.")]
 Scenario: TypeAlias = Annotated[str, typer.Option(metavar="NAME", help="The history that counts.")]
+At: TypeAlias = Annotated[
+    str | None, typer.Option(metavar="TIME", help="An age in years, or a date. By default `age`, or else the horizon.")
+]
 Horizon: TypeAlias = Annotated[
     str | None, typer.Option(metavar="TIME", help="An age in years, or a date, in place of the study's.")
 ]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ot_fatigue.cli.options import (
+from ot_fatigue.cli.options import At, (
     MOST_PLOTS,
     Jobs,
     Json,
@@ -19,10 +19,7 @@ from ot_fatigue.cli.terminal import command
 
 def spectra(
     path: StudyPath,
-    at: Annotated[
-        str | None,
-        typer.Option(metavar="TIME", help="An age in years, or a date. By default `age`, or else the horizon."),
-    ] = None,
+    at: At = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     json: Json = None,

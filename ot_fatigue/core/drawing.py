@@ -64,6 +64,12 @@ def nth_style(number: int) -> tuple[str, str]:
     return COLOURS[number % len(COLOURS)], LINE_STYLES[number % len(LINE_STYLES)]
 
 
+def nth_mark(number: int) -> tuple[str, str]:
+    """The colour and the shape of one of several points that stand beside blue dots."""
+    shapes = ("fsquare", "ftriangleup", "fdiamond", "triangledown", "times", "plus")
+    return COLOURS[1 + number % (len(COLOURS) - 1)], shapes[number % len(shapes)]
+
+
 def shortened(text: str, most: int) -> str:
     """Without its middle, if it is longer than this: names often differ only at the end."""
     return text if len(text) <= most else f"{text[: most - most // 3 - 1]}…{text[-(most // 3) :]}"

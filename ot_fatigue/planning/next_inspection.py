@@ -1,7 +1,9 @@
 """The first visit of a schedule, without the cost of planning all of it."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import asdict, dataclass, replace
 
+from ot_fatigue.core.errors import InputError
 from ot_fatigue.evidence.events import NoDetection
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.planning.history import today
@@ -31,33 +33,38 @@ class NextInspection:
 
 
 def next_inspection(model: FatigueModel, technique: Technique, settings: Settings, life: float) -> NextInspection:
-    """`life` is the system's, from an analysis. Where the schedule's own method differs, the earlier time holds."""
+    """`life` is the system's, by these settings. Where the schedule's own method differs, the earlier time holds."""
     start = today(model, settings)
     # An annual index that has been below the target may have risen again, for any length of time.
-    open_ended = settings.annual and life <= start
-    if model.structure.count > MOST_DETAILS and not open_ended:
-        replace(
-            model, events=[*model.events, NoDetection(start, "all", technique)]
-        )  # Refuses a technique that is unfit.
-        return NextInspection(max(life, start), life <= start, None, None, None)
-    horizon = settings.end if open_ended else min(max(life, start) + LOOK_AHEAD, settings.end)
-    planner = InspectionSchedule(
-        model,
-        technique,
-        horizon=horizon,
-        target_beta=settings.target_beta,
-        criterion=settings.criterion,
-        seed=settings.seed,
-        precision=settings.precision,
-    )
+    if settings.annual and life <= start:
+        return _first_visit(model, technique, replace(settings, method=None))
+    # This refuses a technique that does not suit the cracks.
+    replace(model, events=[*model.events, NoDetection(start, "all", technique)])
+    at_life = NextInspection(max(life, start), life <= start, None, None, None)
+    if model.structure.count > MOST_DETAILS:
+        return at_life
+    # After an analysis that was quick because it is approximate, a schedule by sampling would take far longer.
+    method = "integration" if settings.method in ("form", "sorm", "msr") else None
+    horizon = min(max(life, start) + LOOK_AHEAD, settings.end)
+    try:
+        visit = _first_visit(model, technique, replace(settings, method=method, times=None, horizon=horizon))
+    except InputError:
+        return at_life
+    time = min(max(life, start), math.inf if visit.time is None else visit.time)
+    return replace(visit, time=time, overdue=visit.overdue or at_life.overdue)
+
+
+def _first_visit(model: FatigueModel, technique: Technique, settings: Settings) -> NextInspection:
+    planner = InspectionSchedule(model, technique, **asdict(settings))
     planner.run()
     schedule = planner.getResult()
-    times = [*schedule.getInspectionTimes()[:1], *([] if open_ended else [max(life, start)])]
+    first = schedule.visits[0] if schedule.visits else None
     return NextInspection(
-        time=min(times, default=None),
-        overdue=schedule.overdue_since is not None or (life <= start and not open_ended),
-        find_probability=schedule.visits[0].find_probability if schedule.visits else None,
+        time=first.time if first else None,
+        overdue=schedule.overdue_since is not None,
+        find_probability=first.find_probability if first else None,
         lost_at=schedule.lost_at,
         method=schedule.method,
-        warnings=schedule.warnings,
+        # How long sampling takes is no doubt about the visit.
+        warnings=tuple(note for note in schedule.warnings if not note.startswith("integration does not apply")),
     )

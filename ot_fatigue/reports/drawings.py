@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 import openturns as ot
-from matplotlib.ticker import MaxNLocator
 
 from fe_models import InfluenceLine
 from fe_models.geometry import Geometry
@@ -21,6 +20,8 @@ from ot_fatigue.reports.lives import leading_members, leading_scenario
 
 _SHORT_TO_LONG = (("#5c0a1e", 5.0), ("#c23b1d", 4.0), ("#e98a2b", 3.1), ("#e2bd3c", 2.4))
 """Each is lighter and thinner than the one before, so that the order shows without colour."""
+_CLASS_BOUNDS = (1.15, 1.5, 2.0)
+"""As multiples of the shortest life, so that lives which are nearly alike look alike."""
 _DEPTH = np.array([0.42, 0.46])
 """Where a step into the drawing goes on the page."""
 MOST_NAMED, MOST_SCENARIOS, MOST_STEPS = 4, 12, 300
@@ -42,9 +43,9 @@ class LifeScale:
 
     def __init__(self, scenario: ScenarioResult, horizon: float) -> None:
         lives = [curve.life for curve in scenario.members.values() if curve.life is not None]
-        low, high = min(lives, default=0.0), max(lives, default=horizon)
-        ticks = MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 2))
-        self._bounds = bounds = [float(tick) for tick in ticks if low < tick <= high][:3]
+        shortest = max(min(lives, default=horizon), horizon / 20)
+        rounded = (float(f"{shortest * multiple:.2g}") for multiple in _CLASS_BOUNDS)
+        self._bounds = bounds = [bound for bound in rounded if bound < horizon]
         ends = [0.0, *bounds, horizon]
         labels = [f"{a:g} to {b:.4g}" if a else f"under {b:.4g}" for a, b in pairwise(ends)]
         self._failed = Look("method FAILED", "#000000", 2.5, "dotted")
@@ -94,7 +95,7 @@ def draw_bridge(geometry: Geometry, elements: Mapping[str, int], scenario: Scena
     assessed = {elements[name] for name in looks}
     rest = [outline for tag, outline in outlines.items() if tag not in assessed]
     drawables = [_strokes(rest, Look("not assessed", "#98a2ab", 0.5), 1.0)] if rest else []
-    thin = 1.0 if len(outlines) < 250 else 0.7
+    thin = 1.0 if len(looks) < 100 else 0.7
     for look in reversed(scale.looks):
         if own := [outlines[elements[name]] for name in looks if looks[name] is look]:
             drawables.append(_strokes(own, look, thin))

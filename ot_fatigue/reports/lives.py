@@ -25,7 +25,7 @@ def summary(result: FatigueResult, width: int = 100) -> list[Part]:
     return [
         *([Line(result.title, "bold underline")] if result.title else []),
         *_importance(result, members, width),
-        *sensitivity(result, members, width),
+        *sensitivity(next(iter(result.scenarios.values())), members, width),
         *updates(result.scenarios),
         *member_lives(result, members, groups, width),
         system_lives(result),
@@ -195,9 +195,9 @@ def _importance(result: FatigueResult, members: Sequence[str], width: int) -> It
             yield Table("Importance factors", ["Scenario", "Member", *batch], rows, labels=2)
 
 
-def sensitivity(result: FatigueResult, members: Sequence[str], width: int) -> Iterator[Part]:
+def sensitivity(scenario: ScenarioResult, members: Sequence[str], width: int) -> Iterator[Part]:
     """They belong to the structural model, and so are the same in every scenario."""
-    curves = next(iter(result.scenarios.values())).members
+    curves = scenario.members
     found = {member: indices for member in members if (indices := curves[member].sobol_indices)}
     note = "Total Sobol indices: each uncertain parameter's part in the variance of a member's stress."
     for batch in _batches(list(next(iter(found.values()))), 24, width) if found else ():

@@ -11,7 +11,7 @@ import matplotlib
 import openturns as ot
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import LogLocator, ScalarFormatter
 from openturns.viewer import View
 
 _INK = "#39434c"
@@ -114,4 +114,5 @@ def _plain_ticks(axis: Axis) -> None:
         formatter.set_powerlimits((-5, 6))
     elif low > 1e-4 and high < 1e5:
         axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter("{x:g}" if high < 20 * low else "")
+        axis.set_minor_locator(LogLocator(subs=(2, 5)))
+        axis.set_minor_formatter("{x:g}" if high < 100 * low else "")

@@ -109,9 +109,9 @@ def maintenance_tables(result: MaintenanceResult) -> list[Part]:
             "Plan",
             "Times",
             "Coefficients",
-            "Life",
+            "Expected life",
             "Inspection",
-            "Maintenance",
+            "Repair",
             "Failure",
             "Cost",
             "Fails early",
@@ -125,7 +125,7 @@ def maintenance_tables(result: MaintenanceResult) -> list[Part]:
         *([plans(f"Pareto front: {len(front)} of {len(result.front)} plans", front)] if front else []),
         Line(""),
         Line(f'Left alone, the mean crack in "{result.model.name}" is critical at {result.model.life:.2f} years.'),
-        Line("Life is when the mean crack is critical: about half of all members fail sooner. It is no safe life."),
+        Line("An expected life ends when the mean crack is critical. About half fail sooner: it is no safe life."),
         Line("Fails early is the probability of failure before the plan's last intervention."),
     ]
 

@@ -1,7 +1,6 @@
 """The report of an analysis."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -107,7 +106,7 @@ class _Body:
     def __init__(self, result: FatigueResult, subject: Subject, name: str) -> None:
         self._result, self._subject, self._name = result, subject, name
         self._scenario = scenario = result.scenarios[name]
-        self._settings, self._scale = settings_of(result), LifeScale(scenario, result.horizon)
+        self._settings, self._scale = settings_of(result, name), LifeScale(scenario, result.horizon)
         self._stresses = subject.study.stresses() if subject.study else None
         curves = scenario.members
         self.ranked = sorted(scenario.ranking or curves, key=lambda member: life_order(curves[member]))
@@ -211,8 +210,7 @@ class _Body:
             yield Figure([draw_scenarios(result)], f"The bridge's index in each scenario.{cut}", 3.0)
 
     def _solved_prior(self) -> ScenarioResult:
-        settings = replace(self._settings, method=self._scenario.method)
-        model = self._subject.prior(self._name)
+        settings, model = self._settings, self._subject.prior(self._name)
         return solve(model.prepared(settings.seed, None, sampled=settings.method in SAMPLING), settings)
 
     def _events(self, member: str | None) -> list[tuple[float, str]]:
@@ -322,5 +320,5 @@ class _Body:
             )
 
     def influences(self) -> Iterator[Block]:
-        yield from lives.sensitivity(self._result, self.drawn, COLUMNS)
+        yield from lives.sensitivity(self._scenario, self.drawn, COLUMNS)
         yield from lives.updates({self._name: self._scenario})

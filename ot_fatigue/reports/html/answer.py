@@ -25,10 +25,10 @@ from ot_fatigue.reports.lives import leading_scenario, life_error, life_order, l
 _ROUTINE = "This is for fatigue alone, and does not replace the inspections that the owner's rules require."
 
 
-def settings_of(result: FatigueResult) -> Settings:
-    """Those that it was solved with, but for the method."""
+def settings_of(result: FatigueResult, scenario: str) -> Settings:
+    """Those that a scenario was solved with."""
     keys = ("times", "horizon", "target_beta", "criterion", "seed", "precision")
-    return Settings(**{key: getattr(result, key) for key in keys})
+    return Settings(method=result.scenarios[scenario].method, **{key: getattr(result, key) for key in keys})
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ class Answer:
             if system.life is None:
                 raise AnalysisError("it follows from the life, which the method did not find. Try another method.")
             name, technique = self._technique()
-            settings, model = settings_of(self._result), self._subject.model(self.name)
+            settings, model = settings_of(self._result, self.name), self._subject.model(self.name)
             visit = next_inspection(model, technique, settings, system.life)
         except FatigueError as error:
             return Advice(
@@ -189,7 +189,7 @@ class Answer:
         if visit.method is not None:
             text += f" It is the first visit of a schedule, by {visit.method}."
         else:
-            text += " For a bridge of this size, what it would find or gain is left to the command schedule."
+            text += " What it would find, and whether it would then hold the target, is left to the command schedule."
         return Advice(fact, f"{text} {_ROUTINE}", tuple(alarms), doubts)
 
 

@@ -17,6 +17,7 @@ from ot_fatigue.reports.dates import age_text
 from ot_fatigue.reports.html.answer import due_fact
 from ot_fatigue.reports.html.inputs import input_sections
 from ot_fatigue.reports.html.page import Block, Fact, Figure, Page, Section
+from ot_fatigue.reports.html.stresses import ranges_table
 from ot_fatigue.reports.html.subject import Subject
 from ot_fatigue.reports.planning import (
     maintenance_tables,
@@ -71,7 +72,7 @@ def schedule_page(result: ScheduleResult, subject: Subject) -> Page:
                     Figure([curves], "What the technique finds.", 2.2),
                 ],
             ),
-            *input_sections(subject, [result.scenario], result.scenario),
+            *_plan_inputs(subject, result.scenario, result.start, costs=False),
         ],
         method=[
             *_terms(result),
@@ -90,7 +91,7 @@ def _first_visit(result: ScheduleResult, opened: date | None) -> Fact:
         return Fact(label, "None needed", "For this target, up to the horizon.")
     if result.overdue_since is not None:
         return Fact(label, "Overdue", "It is due at once.", "bad")
-    return due_fact(result.visits[0].time, result.start, opened, "At the latest.")
+    return due_fact(result.visits[0].time, result.start, opened, "The first of the visits.")
 
 
 def _terms(result: ScheduleResult | RiskResult) -> list[tuple[str, str]]:
@@ -147,7 +148,7 @@ def risk_page(result: RiskResult, subject: Subject) -> Page:
                 [Section("What to inspect", [*tables[:-1], *_figure(others, "What each technique finds.")])]
                 * bool(others or tables[1:])
             ),
-            *_plan_inputs(subject, result.scenario),
+            *_plan_inputs(subject, result.scenario, result.start),
         ],
         method=[
             *_terms(result),
@@ -209,9 +210,12 @@ def maintenance_page(result: MaintenanceResult, subject: Subject) -> Page:
             Section("Plans", [Figure([front], caption, 3.0), *(part for part in parts if isinstance(part, Table))]),
             Section(
                 "The crack",
-                [*_figure(others, "Detection, growth with no intervention, and the mean crack under a plan.")],
+                [
+                    *_figure(others[:2], "The crack as it grows, and is found."),
+                    *_figure(others[2:], "The mean crack under a plan."),
+                ],
             ),
-            *_plan_inputs(subject, result.scenario),
+            *_plan_inputs(subject, result.scenario, 0.0),
         ],
         method=[
             ("Objectives", "expected life and life-cycle cost (Huang et al. 2016, Eq. 12 to 19)"),
@@ -230,14 +234,14 @@ def _figure(graphs: list[ot.Graph], caption: str) -> Iterator[Block]:
         yield Figure(graphs, caption, 2.1, alike=False)
 
 
-def _plan_inputs(subject: Subject, scenario: str) -> list[Section]:
+def _plan_inputs(subject: Subject, scenario: str, start: float, *, costs: bool = True) -> list[Section]:
     inputs, *rest = input_sections(subject, [scenario], scenario)
-    if subject.study is None:
-        return [inputs, *rest]
-    document = subject.study.document
-    rows = [*fields_in_words(document.costs)]
-    if document.risk:
-        repair = document.repair[document.risk.repair]
-        rows.append(("a repair leaves", in_words({"size": repair.size, **repair.changes})))
-    costs = Table("Costs, in the study's currency", ["Name", "Value"], rows, labels=2)
-    return [Section(inputs.title, [*inputs.blocks, costs]), *rest]
+    blocks = [*inputs.blocks, *([ranges_table(subject.model(scenario), start)] if subject else [])]
+    if costs and subject.study:
+        document = subject.study.document
+        rows = [*fields_in_words(document.costs)]
+        if document.risk:
+            repair = document.repair[document.risk.repair]
+            rows.append(("a repair leaves", in_words({"size": repair.size, **repair.changes})))
+        blocks.append(Table("Costs, in the study's currency", ["Name", "Value"], rows, labels=2))
+    return [Section(inputs.title, blocks), *rest]

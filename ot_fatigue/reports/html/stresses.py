@@ -6,21 +6,23 @@ import numpy as np
 
 from ot_fatigue.core.drawing import graph, line, nth_style
 from ot_fatigue.loading.history import Loading
+from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reports.drawings import draw_exceedance, draw_influence_lines
 from ot_fatigue.reports.html.page import Absent, Block, Figure
 from ot_fatigue.reports.html.subject import Subject
 from ot_fatigue.reports.spectra import spectra_table
+from ot_fatigue.reports.tables import Table
 
 MOST_TRACKS = 4
 
 
 def stress_blocks(subject: Subject, scenario: str, drawn: Sequence[str], age: float) -> Iterator[Block]:
     """The spectra are those at `age`."""
-    model = subject.model(scenario)
-    loadings = {member.name: Loading(member.eras, (), member.corrosion) for member in model.members}
-    spectra = {name: loading.spectrum_at(age) for name, loading in loadings.items()}
+    loadings = _loadings(subject.model(scenario))
     yield from _influence_lines(subject, drawn)
-    graphs = [drawing] if (drawing := draw_exceedance({name: spectra[name] for name in drawn})) else []
+    graphs = (
+        [drawing] if (drawing := draw_exceedance({name: loadings[name].spectrum_at(age) for name in drawn})) else []
+    )
     caption = f"A year's cycles at the age of {age:.4g}, without the load scale, stress factors or stress changes."
     if any(len(loadings[name].starts) > 1 for name in drawn):
         ages = np.linspace(0, max(age, subject.study.settings.end if subject.study else 0.0), 301)
@@ -33,7 +35,17 @@ def stress_blocks(subject: Subject, scenario: str, drawn: Sequence[str], age: fl
         if graphs
         else Absent(f"These members have no cycles at the age of {age:.4g}.")
     )
-    yield spectra_table(spectra, age, "The command spectra gives all.")
+    yield ranges_table(subject.model(scenario), age)
+
+
+def ranges_table(model: FatigueModel, age: float) -> Table:
+    """The most damaged members' spectra at this age."""
+    spectra = {name: loading.spectrum_at(age) for name, loading in _loadings(model).items()}
+    return spectra_table(spectra, age, "The command spectra gives all.")
+
+
+def _loadings(model: FatigueModel) -> dict[str, Loading]:
+    return {member.name: Loading(member.eras, (), member.corrosion) for member in model.members}
 
 
 def _influence_lines(subject: Subject, drawn: Sequence[str]) -> Iterator[Block]:
