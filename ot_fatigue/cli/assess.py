@@ -1,17 +1,6 @@
 """`ot-fatigue assess`."""
 
-from typing import Annotated
-
-import typer
-
-from ot_fatigue.cli.options import At, (
-    Jobs,
-    Json,
-    Scenario,
-    Scheduler,
-    StudyPath,
-    age_of,
-)
+from ot_fatigue.cli.options import At, Jobs, Json, Scenario, Scheduler, StudyPath, age_of
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import AnalysisError, located

@@ -4,12 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ot_fatigue.cli.options import (
-    Json,
-    Plot,
-    Report,
-    StudyPath,
-)
+from ot_fatigue.cli.options import Json, Plot, Report, StudyPath
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import AnalysisError, InputError, located, unknown

@@ -1,9 +1,6 @@
 """`ot-fatigue check`."""
 
-from ot_fatigue.cli.options import (
-    Json,
-    StudyPath,
-)
+from ot_fatigue.cli.options import Json, StudyPath
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 

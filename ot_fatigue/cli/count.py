@@ -4,11 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ot_fatigue.cli.options import (
-    MOST_PLOTS,
-    Json,
-    Plot,
-)
+from ot_fatigue.cli.options import MOST_PLOTS, Json, Plot
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.reading import Channels, Files, reads_record
 from ot_fatigue.cli.terminal import command

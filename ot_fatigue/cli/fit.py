@@ -5,11 +5,7 @@ from typing import Annotated, Any, TypeAlias
 
 import typer
 
-from ot_fatigue.cli.options import (
-    Json,
-    Plot,
-    Report,
-)
+from ot_fatigue.cli.options import Json, Plot, Report
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.reading import reads_table
 from ot_fatigue.cli.terminal import command

@@ -4,10 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ot_fatigue.cli.options import (
-    Json,
-    Report,
-)
+from ot_fatigue.cli.options import Json, Report
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.reading import Channels, Files, reads_record
 from ot_fatigue.cli.terminal import command

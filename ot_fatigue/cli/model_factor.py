@@ -1,11 +1,6 @@
 """`ot-fatigue model-factor`."""
 
-from ot_fatigue.cli.options import (
-    Json,
-    Plot,
-    Report,
-    StudyPath,
-)
+from ot_fatigue.cli.options import Json, Plot, Report, StudyPath
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 

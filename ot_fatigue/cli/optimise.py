@@ -4,18 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ot_fatigue.cli.options import (
-    Criterion,
-    Horizon,
-    Json,
-    Plot,
-    Report,
-    Scenario,
-    Seed,
-    StudyPath,
-    age_of,
-    given,
-)
+from ot_fatigue.cli.options import Criterion, Horizon, Json, Plot, Report, Scenario, Seed, StudyPath, age_of, given
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import InputError

@@ -4,16 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ot_fatigue.cli.options import (
-    Jobs,
-    Json,
-    Plot,
-    Report,
-    Scheduler,
-    Seed,
-    StudyPath,
-    given,
-)
+from ot_fatigue.cli.options import Jobs, Json, Plot, Report, Scheduler, Seed, StudyPath, given
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import AnalysisError

@@ -1,18 +1,6 @@
 """`ot-fatigue spectra`."""
 
-from typing import Annotated
-
-import typer
-
-from ot_fatigue.cli.options import At, (
-    MOST_PLOTS,
-    Jobs,
-    Json,
-    Plot,
-    Scheduler,
-    StudyPath,
-    age_of,
-)
+from ot_fatigue.cli.options import MOST_PLOTS, At, Jobs, Json, Plot, Scheduler, StudyPath, age_of
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 

@@ -5,15 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ot_fatigue.cli.options import (
-    Jobs,
-    Json,
-    Report,
-    Scheduler,
-    Seed,
-    StudyPath,
-    given,
-)
+from ot_fatigue.cli.options import Jobs, Json, Report, Scheduler, Seed, StudyPath, given
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.reading import reads_table
 from ot_fatigue.cli.terminal import command

@@ -12,7 +12,7 @@ BLUE, RED, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#b0b0b0"
 COLOURS = (BLUE, RED, GREEN, "#cc79a7", "#e69f00", "#56b4e9")
 """From the palette of Okabe and Ito, which colour-blind readers can tell apart."""
 SLATE, PALE_BLUE = "#5f6b76", "#c6dff0"
-LINE_STYLES = ("solid", "dashed", "dotdash", "dotted", "longdash")
+LINE_STYLES = ("solid", "dashed", "dotdash", "longdash", "twodash")
 LONGEST_LABEL = 100
 
 

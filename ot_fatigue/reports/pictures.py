@@ -30,6 +30,7 @@ _STYLE: dict[Any, Any] = {
     "ytick.color": _INK,
     "grid.color": "#e3e7ea",
     "grid.linewidth": 0.6,
+    "figure.constrained_layout.h_pad": 0.07,
     "legend.frameon": False,
     "legend.fontsize": 8,
     "legend.columnspacing": 1.4,
