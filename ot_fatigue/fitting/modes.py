@@ -43,6 +43,8 @@ class MeasuredModes:
             object.__setattr__(self, "damping", damping := vector("damping", self.damping))
             if len(damping) != len(frequencies):
                 raise InputError(f"there are {len(frequencies)} modes, but damping has {len(damping)} numbers.")
+            if not 0 <= damping.min() <= damping.max() < 1:
+                raise InputError("damping is a fraction of critical, from 0 to 1. For 2% write 0.02.")
         object.__setattr__(self, "sensors", tuple(self.sensors))
         object.__setattr__(self, "frequencies", frequencies)
         object.__setattr__(self, "shapes", np.array([shape / shape[np.abs(shape).argmax()] for shape in shapes]))

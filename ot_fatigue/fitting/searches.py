@@ -20,7 +20,8 @@ def jacobian(residuals: Residuals, point: Array, upper: Array) -> Array:
     return (values[1:] - values[0]).T / steps
 
 
-def _squares(residuals: Residuals, points: Array) -> Array:
+def squares(residuals: Residuals, points: Array) -> Array:
+    """The sum of squares at each point."""
     return np.sum(residuals(points) ** 2, axis=1)
 
 
@@ -50,7 +51,7 @@ def simplex(residuals: Residuals, start: Array, lower: Array, upper: Array, seed
     corners = np.vstack([start, start + np.diag(steps)])
     residuals(corners)
     found = optimize.minimize(
-        lambda x: _squares(residuals, x[None])[0],
+        lambda x: squares(residuals, x[None])[0],
         start,
         method="Nelder-Mead",
         bounds=optimize.Bounds(lower, upper),
@@ -70,7 +71,7 @@ def evolution(residuals: Residuals, start: Array, lower: Array, upper: Array, se
     from scipy import optimize
 
     found = optimize.differential_evolution(
-        lambda points: _squares(residuals, points.T),
+        lambda points: squares(residuals, points.T),
         optimize.Bounds(lower, upper),
         x0=np.clip(start, lower + 1e-9, upper - 1e-9),
         popsize=8,

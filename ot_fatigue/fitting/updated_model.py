@@ -13,6 +13,8 @@ from ot_fatigue.fitting.parameters import Parameter
 
 NOTABLE_MISFIT, WORST_MISFIT = 0.02, 0.10
 """Of a frequency: worth a warning, and too much to accept."""
+NEAR_TOLERANCE = 0.9
+"""The share of `shape_tolerance` beyond which the constraint, and not the frequencies, holds a fit where it is."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,11 @@ class UpdatedModel:
             )
         if names := [each.parameter.name for each in self.parameters if each.at_bound]:
             yield f"the fit ends on the bounds of {', '.join(names)}, which may hide another fault of the model."
+        if NEAR_TOLERANCE < np.abs(self.after.shapes - self.measured.shapes).max() / self.shape_tolerance <= 1:
+            yield (
+                "the fit ends on the shape constraint, so shapes and frequencies disagree, and the parameters depend "
+                "on shape_tolerance. Check the sensors, or free other parameters."
+            )
         if (misfit := self._misfit())[0] > NOTABLE_MISFIT:
             yield misfit[1]
 

@@ -17,8 +17,8 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling import translated
 from ot_fatigue.fitting.modes import MeasuredModes, Pairing, pair
 from ot_fatigue.fitting.parameters import Parameter, Sensor
-from ot_fatigue.fitting.searches import SEARCHES, jacobian
-from ot_fatigue.fitting.updated_model import FittedParameter, Stage, UpdatedModel
+from ot_fatigue.fitting.searches import SEARCHES, jacobian, least_squares, squares
+from ot_fatigue.fitting.updated_model import NEAR_TOLERANCE, FittedParameter, Stage, UpdatedModel
 
 MOST_PARAMETERS = 100
 _PENALTY, _AIM = 3.0, 0.95
@@ -92,10 +92,17 @@ def update_model(
         greatest = np.array([upper[own].min() for own in ties.T])
         if (least >= greatest).any():
             raise InputError("the factors of one group's parameters leave them no common range. Widen them.")
-        residuals = partial(misfit.residuals, ties=ties)
+        residuals = partial(misfit.residuals, ties=ties, shape_weight=updating.shape_weight)
         found, converged = SEARCHES[updating.method](
             residuals, point[ties.argmax(axis=0)], least, greatest, updating.seed
         )
+        if ties.shape[1] == len(keys) and misfit.is_constrained(found):
+            # A search can stop at the penalty's corner, or at a model with the right frequencies and other shapes.
+            by_shapes = partial(misfit.residuals, ties=ties, shape_weight=1.0)
+            start, _ = least_squares(by_shapes, found, least, greatest, updating.seed)
+            other, settled = least_squares(residuals, start, least, greatest, updating.seed)
+            if settled and np.diff(squares(residuals, np.array([found, other]))) < 0:
+                found = other
         point = ties @ found
         stages.append(Stage(ties.shape[1], misfit.objective(point), converged))
     spread = (upper - lower) / np.sqrt(12)
@@ -190,13 +197,18 @@ class _Misfit:
         """J of Eq. 21."""
         return float(np.sum((self._weights * self._errors(point[None])[0, : len(self._weights)]) ** 2))
 
-    def residuals(self, unknowns: Array, ties: Array) -> Array:
+    def is_constrained(self, point: Array) -> bool:
+        """Whether a shape is at its tolerance, or beyond."""
+        errors = self._errors(point[None])[0, len(self._weights) :]
+        return bool(np.abs(errors).max() > NEAR_TOLERANCE * self._updating.shape_tolerance)
+
+    def residuals(self, unknowns: Array, ties: Array, shape_weight: float) -> Array:
         """Those of J, with the largest weight as 1; of the two preferences; and of the constraint's penalty."""
         points = unknowns @ ties.T
         frequencies, shapes = np.split(self._errors(points), [len(self._weights)], axis=1)
         excess = np.maximum(np.abs(shapes) - _AIM * self._updating.shape_tolerance, 0)
         weighted = frequencies * self._weights / self._weights.max()
-        return np.hstack([weighted, self._updating.shape_weight * shapes, _PENALTY * excess, _PULL * points])
+        return np.hstack([weighted, shape_weight * shapes, _PENALTY * excess, _PULL * points])
 
     def uncertainty(self, point: Array, upper: Array, spread: Array) -> Array:
         """The fit's error to first order: from the scatter of the data, and from what they leave open within bounds."""

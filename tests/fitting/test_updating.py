@@ -12,6 +12,7 @@ from ot_fatigue.files.fitted import read_modes
 from ot_fatigue.fitting.modes import MeasuredModes, pair
 from ot_fatigue.fitting.parameters import Parameter, Sensor
 from ot_fatigue.fitting.updating import Updating, update_model
+from tests.fe_models.support import script
 
 SCRIPT = """
 import openseespy.opensees as ops
@@ -81,7 +82,8 @@ def test_two_parameters_with_one_effect_are_not_determined(bridge):
 def test_the_shape_constraint_holds_at_a_cost_in_frequency(bridge):
     # The frequencies of one chain with the shapes of another.
     mixed = MeasuredModes("abc", modes_of(1200, 900, 1000).frequencies, modes_of(1e3, 1e3, 1e3).shapes)
-    loose, tight = (fit(bridge, mixed, shape_tolerance=tolerance, shape_weight=0.0) for tolerance in (0.5, 0.05))
+    with pytest.warns(FatigueWarning, match="ends on the shape constraint"):
+        loose, tight = (fit(bridge, mixed, shape_tolerance=tolerance, shape_weight=0.0) for tolerance in (0.5, 0.05))
     assert np.abs(tight.after.shapes - mixed.shapes).max() <= 0.05 < np.abs(loose.after.shapes - mixed.shapes).max()
     assert loose.stages[-1].objective < 1e-7 < tight.stages[-1].objective
 
@@ -92,6 +94,36 @@ def test_a_fit_that_fails_cannot_be_used(bridge):
     with pytest.raises(AnalysisError, match="shape constraint"):
         swapped.at(10.0)
     assert "misses the frequency" in fit(bridge, modes_of(9e3, 9e3, 9e3)).fault
+
+
+def test_a_model_with_the_same_frequencies_and_other_shapes_does_not_trap_the_search(bridge):
+    planted = [623.0, 1168.0, 1670.0]
+    model = fit(bridge, modes_of(*planted), parameters=[Parameter(each.name) for each in SPRINGS])
+    assert [*model.values.values()] == pytest.approx(planted, rel=0.005)
+
+
+def test_a_search_that_starts_outside_the_shape_constraint_does_not_stop_at_its_edge(tmp_path):
+    """Two equal spans on three supports, with one mode. Each span is a sine if stiffness is in step with mass."""
+    text = """
+    import openseespy.opensees as ops
+    ops.model("basic", "-ndm", 2, "-ndf", 3)
+    ops.geomTransf("Linear", 1)
+    for k in range(21):
+        ops.node(k, 3.0 * k, 0.0)
+        if k % 10 == 0:
+            ops.fix(k, 1, 1, 0)
+        if k:
+            ops.element("elasticBeamColumn", k, k - 1, k, 1.0, 2e8, 0.02, 1, "-mass", 2.0 if k <= 10 else 2.75)
+    """
+    spans = {"left": fe.ElementProperty("Iz", range(1, 11)), "right": fe.ElementProperty("Iz", range(11, 21))}
+    sensors = {"a": 3, "b": 5, "c": 13, "d": 17}
+    stiffness = np.array([0.8, 1.1])
+    # The slopes match over the middle support, and the frequency is that of either span alone.
+    frequency = np.pi / 2 / 30**2 * np.sqrt(0.8 * 2e8 * 0.02 / 2.0)
+    measured = MeasuredModes(list(sensors), [frequency], [np.sin(np.pi * np.array([*sensors.values()]) / 10)])
+    bridge = script(tmp_path, text, properties=spans)
+    model = fit(bridge, measured, sensors=sensors, parameters=[Parameter(name) for name in spans], shape_tolerance=0.05)
+    assert [*model.values.values()] == pytest.approx(stiffness, rel=0.01)
 
 
 def test_pairing_follows_shapes_through_a_crossing_and_a_repeated_frequency():
@@ -133,3 +165,8 @@ def test_doubts_about_the_model_s_units_stay_with_the_fit(bridge):
         model = fit(replace(bridge, units="N, mm"))
     assert "units are probably wrong" in model._repr_html_()
     assert f">{model.measured.frequencies[0]:.4g}<" in model.measured._repr_html_()
+
+
+def test_damping_in_percent_is_refused():
+    with pytest.raises(InputError, match="fraction of critical"):
+        MeasuredModes("a", [2.0], [[1.0]], damping=[2.0])
