@@ -12,6 +12,9 @@ from fe_models.errors import ModelError
 
 Array = NDArray[np.float64]
 
+LENGTHS = 0.01, 3_000.0, "m"
+"""Of a bridge or a part of one, for `credible`."""
+
 
 def finite(name: str, value: object) -> float:
     """`value` as a float, if it is a finite number."""
@@ -26,6 +29,13 @@ def positive(name: str, value: object) -> float:
     if (number := finite(name, value)) > 0:
         return number
     raise ModelError(f"{name} must be above zero, not {number:g}.")
+
+
+def credible(name: str, value: object, least: float, most: float, unit: str) -> float:
+    """`value` as a float, if a real bridge or vehicle could have it. Most others are in the wrong unit."""
+    if least <= (number := positive(name, value)) <= most:
+        return number
+    raise ModelError(f"{name} is in {unit}, from {least:g} to {most:,g}, not {number:g}.")
 
 
 def whole(name: str, value: object, least: int = 0) -> int:

@@ -4,7 +4,7 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from fe_models.checks import finite, positive
+from fe_models.checks import credible, finite
 from fe_models.errors import ModelError, unknown
 
 STEPS_PER_PERIOD = 20
@@ -29,8 +29,8 @@ class Dynamics:
     def __post_init__(self) -> None:
         if not 0.001 <= finite("damping", self.damping) <= 0.3:
             raise ModelError(f"damping is a fraction from 0.001 to 0.3, not {self.damping:g}. For 1% write 0.01.")
-        positive("max_frequency", self.max_frequency)
-        positive("ramp", self.ramp)
+        credible("max_frequency", self.max_frequency, 0.1, 10_000, "Hz")
+        credible("ramp", self.ramp, 0.01, 100, "m")
         if self.method not in ("modal", "newmark"):
             raise unknown("method of dynamics", self.method, ("modal", "newmark"))
 

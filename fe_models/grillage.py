@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fe_models.built_in import BeamSection, BuiltIn, Layout
-from fe_models.checks import finite, numbers, positive, settle, whole
+from fe_models.checks import LENGTHS, credible, finite, numbers, positive, settle, whole
 from fe_models.errors import ModelError
 from fe_models.track import Rail, Track
 
@@ -58,6 +58,8 @@ class Grillage(BuiltIn):
             raise ModelError("a built-in grillage has at most 50 girders and 100 floor beams.")
         for name in _SIZES:
             positive(name, getattr(self, name))
+        for name in ("span", "spacing"):
+            credible(name, getattr(self, name), *LENGTHS)
         counts = dict.fromkeys(("girder_inertia", "girder_torsion", "girder_section_modulus"), self.girders)
         counts |= dict.fromkeys(("floor_beam_inertia", "floor_beam_torsion"), self.floor_beams)
         for name, count in (counts | {"support_stiffness": 2, "support_rotation_stiffness": 2}).items():

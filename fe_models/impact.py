@@ -4,7 +4,7 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from fe_models.checks import finite, positive
+from fe_models.checks import LENGTHS, credible, finite
 from fe_models.errors import ModelError, unknown
 
 EUROCODE_TOP_SPEED = 200.0
@@ -39,7 +39,7 @@ class Impact:
         if getattr(self, needed) is None or getattr(self, unused) is not None:
             raise ModelError(f'an impact of kind "{self.kind}" takes {needed}, and no {unused}.')
         if self.length is not None:
-            positive("length", self.length)
+            credible("length", self.length, *LENGTHS)
         elif not 1 <= finite("impact", self.value) <= 3:
             raise ModelError(f"impact is the whole factor, from 1 to 3, not {self.value:g}. For 15% write 1.15.")
 

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from fe_models.checks import Array, numbers, positive, rising, settle
+from fe_models.checks import LENGTHS, Array, credible, numbers, rising, settle
 from fe_models.errors import ModelError, unknown
 
 
@@ -42,7 +42,7 @@ class TabulatedPoint:
 
     def __post_init__(self) -> None:
         if self.determinant_length is not None:
-            positive("determinant_length", self.determinant_length)
+            credible("determinant_length", self.determinant_length, *LENGTHS)
 
     def by_track(self, tracks: Sequence[str]) -> dict[str, InfluenceLine]:
         """One line for each of these tracks."""

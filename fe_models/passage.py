@@ -4,12 +4,12 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from fe_models.checks import Array, positive
+from fe_models.checks import Array, credible
 from fe_models.errors import ModelError
 from fe_models.history import History
 from fe_models.influence import InfluenceLines
 from fe_models.polyline import TICKS_PER_UNIT, Side, Ticks, both_sides, ticks
-from fe_models.vehicle import Vehicle
+from fe_models.vehicle import SPEEDS, Vehicle
 
 WALKING_PACE = 3.6
 """km/h: one metre a second."""
@@ -30,7 +30,7 @@ class Passage:
     """From the track's last node to its first."""
 
     def __post_init__(self) -> None:
-        positive("speed", self.speed)
+        credible("speed", self.speed, *SPEEDS)
 
     @property
     def velocity(self) -> float:

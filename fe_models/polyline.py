@@ -7,15 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fe_models.checks import Array
+from fe_models.errors import ModelError
 
 Side = Literal["left", "right"]
 Ticks = NDArray[np.int64]
 
 TICKS_PER_UNIT = 1e9
+_FURTHEST = 1e9
+"""A few of these still add up within 64 bits of ticks."""
 
 
 def ticks(values: Any) -> Ticks:
     """Whole nanometres or nanoseconds, in which an axle that leaves as another arrives does so exactly."""
+    if (reach := np.abs(values).max(initial=0)) > _FURTHEST:
+        raise ModelError(f"a distance or a time of {reach:.3g} (m or s) is not credible. Check positions and offsets.")
     return np.rint(np.multiply(values, TICKS_PER_UNIT)).astype(np.int64)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from fe_models.checks import finite, positive, settle, whole
+from fe_models.checks import LENGTHS, credible, finite, positive, settle, whole
 from fe_models.errors import ModelError
 
 
@@ -33,9 +33,10 @@ class StressPoint:
             settle(self, element=whole("element", self.element))
         if self.end not in (None, "i", "j"):
             raise ModelError(f'end must be "i" or "j", not {self.end!r}.')
-        for name in ("area", "determinant_length"):
-            if getattr(self, name) is not None:
-                positive(name, getattr(self, name))
+        if self.area is not None:
+            positive("area", self.area)
+        if self.determinant_length is not None:
+            credible("determinant_length", self.determinant_length, *LENGTHS)
         for name in ("section_modulus", "section_modulus_y", "section_modulus_z"):
             if getattr(self, name) is not None and not finite(name, getattr(self, name)):
                 raise ModelError(f"{name} cannot be zero. Leave it out for a fibre on that neutral axis.")

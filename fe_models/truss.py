@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from itertools import pairwise
 
 from fe_models.built_in import BeamSection, BuiltIn, Layout
-from fe_models.checks import positive, settle, whole
+from fe_models.checks import LENGTHS, credible, positive, settle, whole
 from fe_models.errors import ModelError
 from fe_models.track import Rail, Track
 
@@ -52,6 +52,8 @@ class ThroughTruss(BuiltIn):
     def __post_init__(self) -> None:
         for each in fields(self):
             positive(each.name, getattr(self, each.name))
+        for name in ("span", "height", "width"):
+            credible(name, getattr(self, name), *LENGTHS)
         settle(self, panels=whole("panels", self.panels, 2), tracks=whole("tracks", self.tracks, 1))
         if self.tracks > 2 or self.panels > 100:
             raise ModelError("a built-in truss has one or two tracks, and at most 100 panels.")

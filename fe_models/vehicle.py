@@ -4,13 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
-from fe_models.checks import finite, numbers, positive, rising, settle, whole
+from fe_models.checks import credible, finite, numbers, positive, rising, settle, whole
 from fe_models.errors import ModelError
 
 LONGEST_VEHICLE = 10_000.0
 """m. Anything longer is taken for positions in mm."""
 HEAVIEST_AXLE = 5_000.0
 """kN. Anything heavier is taken for loads in N or kg."""
+MOST_AXLES = 10_000
+SPEEDS = 0.01, 1_000.0, "km/h"
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,11 @@ class DistributedLoad:
     end: float = math.inf
 
     def __post_init__(self) -> None:
-        positive("intensity", self.intensity)
+        credible("intensity", self.intensity, 0.001, HEAVIEST_AXLE, "kN/m")
         start = self.start if self.start == -math.inf else finite("start", self.start)
         end = self.end if self.end == math.inf else finite("end", self.end)
+        if (reach := max(map(abs, filter(math.isfinite, (start, end))), default=0)) > LONGEST_VEHICLE:
+            raise ModelError(f"a distributed load at {reach:g} m is not credible. Give its start and end in m.")
         if end <= start:
             raise ModelError(f"a distributed load must end ({end:g} m) after it starts ({start:g} m).")
 
@@ -67,7 +71,7 @@ class Vehicle:
         if self.length is not None and (positive("length", self.length) < reach or min(positions, default=0) < 0):
             raise ModelError(f"the axles must lie within the length over buffers, from 0 to {self.length:g} m.")
         if self.speed is not None:
-            positive("speed", self.speed)
+            credible("speed", self.speed, *SPEEDS)
 
     @property
     def edges(self) -> list[float]:
@@ -98,7 +102,9 @@ def train(
         count, unit = part if isinstance(part, tuple) else (1, part)
         if unit.length is None:
             raise ModelError(f"part {place} of the train needs its length over buffers, to couple the next to it.")
-        for _ in range(whole("count", count, 1)):
+        if len(loads) + len(distributed) + whole("count", count, 1) * len(unit.edges or [0]) > MOST_AXLES:
+            raise ModelError(f"with part {place} the train has over {MOST_AXLES:,} axles. Check its count, {count}.")
+        for _ in range(count):
             positions += [round(front + position, 9) for position in unit.positions]
             loads += unit.loads
             distributed += [DistributedLoad(d.intensity, front + d.start, front + d.end) for d in unit.distributed]

@@ -39,7 +39,7 @@ def integrate(domain: Domain, gauges: Gauges, deck: Deck, dynamics: Dynamics, pa
     loaded = int(np.searchsorted(travel, loads.end)) + 1
     # Free vibration has no resonance to miss, and so needs no finer step.
     stages = (step / finer, finer * loaded), (step, len(travel) - loaded)
-    times = np.append(np.arange(finer * loaded) / finer, np.arange(loaded, len(travel) + 1)) * step
+    times = np.append(np.arange(finer * loaded) / finer, np.arange(loaded, len(travel) + 1)).astype(float) * step
     # A Path series is zero at its last point, so it runs past the last load.
     forces = loads.at(ticks(times[: finer * loaded + 1] * passage.velocity)) @ deck.shares
     for tag, (node, series) in enumerate(zip(deck.nodes, forces.T, strict=True), SPARE_TAG + 1):

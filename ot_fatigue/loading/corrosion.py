@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.numbers import Array, bridge_age, not_negative, positive
 
 LEAST_SECTION = 0.05
@@ -11,7 +12,7 @@ LEAST_SECTION = 0.05
 
 
 @dataclass(frozen=True)
-class Corrosion:
+class Corrosion(Described):
     """The fraction of the section lost by time t is `rate * (t - start)^exponent`; stress rises as the rest falls."""
 
     rate: float

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ot_fatigue.core.display import cautions, table
 from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
 from ot_fatigue.core.numbers import Array, not_negative, positive
 from ot_fatigue.core.progress import Progress
@@ -102,6 +103,14 @@ class RecordCount:
     """Of the clock."""
     rate: float | None
     warnings: tuple[str, ...]
+
+    def _repr_html_(self) -> str:
+        columns = "Channel", "Unit", "Cycles", "Largest range", "Changes"
+        rows = (
+            (each.name, each.unit, each.moment(0), each.ranges.max(initial=0.0), "; ".join(each.changes))
+            for each in self.channels
+        )
+        return table("Rainflow cycles", columns, rows) + cautions(self.warnings)
 
 
 def count_record(

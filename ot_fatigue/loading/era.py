@@ -5,14 +5,15 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
+from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array, bridge_age, finite
 from ot_fatigue.loading.spectrum import Spectrum
 
 
 @dataclass(frozen=True)
-class Era:
-    """A spectrum that acts from `start` (in a study, `from`) until `until`. The eras of one member may overlap, and then add up."""
+class Era(Described):
+    """A spectrum that acts from `start` (in a study, `from`) to `until`. Eras that overlap add up."""
 
     spectrum: Spectrum
     """The cycles of one year, at the rate of `start`."""
@@ -27,7 +28,9 @@ class Era:
             raise InputError(f"an era needs a Spectrum, not {self.spectrum!r}.")
         start = bridge_age("from", self.start)
         if self.until != math.inf and bridge_age("until", self.until) <= start:
-            raise InputError(f"the traffic ends (until = {self.until:g}) before it starts (from = {start:g}). Swap them.")
+            raise InputError(
+                f"the traffic ends (until = {self.until:g}) before it starts (from = {start:g}). Swap them."
+            )
         if not -0.25 <= finite("growth", self.growth) <= 0.25:
             raise InputError(f"growth is a yearly fraction from -0.25 to 0.25, not {self.growth:g}. For 2% write 0.02.")
 

@@ -88,10 +88,13 @@ def test_one_moving_force_matches_frybas_series(method):
 
 def test_newmark_holds_its_tune_beside_a_resonance_of_the_highest_mode():
     """The axles pass 2% faster than the beam's 4 Hz, where the amplitude depends most on the period."""
-    bridge, vehicle = replace(BEAM, dynamics=fe.Dynamics(0.02, 4.1)), fe.Vehicle(range(0, 480, 16), [100.0] * 30)
+    bridge, vehicle = (
+        replace(BEAM, dynamics=fe.Dynamics(0.02, 4.1, ramp=5)),
+        fe.Vehicle(range(0, 480, 16), [100.0] * 30),
+    )
     passage, coarse = fe.Passage(vehicle, 16 * 4.08 * 3.6), {"main": fe.Track([fe.Rail(range(1, 42, 10), 1.0)])}
     stepped = fe.newmark_history(bridge, MIDSPAN, coarse["main"], passage)
-    exact = fe.solve(replace(BEAM, dynamics=fe.Dynamics(0.02, 30)), MIDSPAN, coarse).history("main", passage)
+    exact = fe.solve(replace(BEAM, dynamics=fe.Dynamics(0.02, 30, ramp=5)), MIDSPAN, coarse).history("main", passage)
     for after in (1.0, 4.0):
         peaks = [np.abs(each.stresses[each.times > 2 * each.midway + after]).max() for each in (stepped, exact)]
         assert peaks[0] == pytest.approx(peaks[1], rel=0.03)

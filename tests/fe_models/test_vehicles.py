@@ -6,6 +6,7 @@ import pytest
 import fe_models as fe
 from fe_models.catalogue import lookup
 from fe_models.impact import eurocode_impact, span_impact
+from fe_models.polyline import ticks
 from tests.fe_models.support import shared_data
 
 
@@ -99,4 +100,23 @@ def test_impact_factors_match_hand_values():
 )
 def test_bad_descriptions_are_refused(make, message):
     with pytest.raises(fe.ModelError, match=message):
+        make()
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: fe.train((10**12, fe.Vehicle([1.0], [100.0], length=2.0))), "over 10,000 axles"),
+        (lambda: fe.DistributedLoad(80_000, 0), "intensity is in kN/m"),
+        (lambda: fe.DistributedLoad(80, 0, 20_000), "start and end in m"),
+        (lambda: fe.Impact("span", 38_800), "length is in m"),
+        (lambda: fe.StressPoint(1, determinant_length=8_000), "determinant_length is in m"),
+        (lambda: fe.Dynamics(0.01, ramp=1_200), "ramp is in m"),
+        (lambda: fe.PrattTruss(span=48_000), "span is in m"),
+        (lambda: fe.Passage(fe.VEHICLES["FLM3"], 1e-15), "speed is in km/h"),
+        (lambda: ticks([0.0, 1e12]), "not credible"),
+    ],
+)
+def test_sizes_that_no_bridge_or_vehicle_has_are_refused(make, words):
+    with pytest.raises(fe.ModelError, match=words):
         make()

@@ -150,3 +150,9 @@ def test_merged_ranges_keep_the_count_the_largest_and_the_damage():
 def test_what_cannot_be_done_is_refused(keys, record, message):
     with pytest.raises(InputError, match=message):
         count_record(Samples(traffic(), **record), Counting(**keys))
+
+
+def test_a_count_s_table_says_what_was_done_to_the_data():
+    shown = count_record(Samples([0, 7, 6, 7, 0]), Counting(gate=2.0), warn=False)._repr_html_()
+    assert ">7<" in shown
+    assert "cycles of 2 or less left out: 1.0" in shown
