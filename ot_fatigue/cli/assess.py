@@ -28,7 +28,7 @@ def assess(
         outputs = Outputs(terminal, study.inputs, json=json)
         time = (study.age or study.settings.end) if at is None else age_of("--at", at, study.opened)
         with open_executor(jobs, scheduler) as executor:
-            study.members(executor, terminal.progress)
+            study.members(executor=executor, progress=terminal.progress)
             model = study.model(scenario)
             with located(str(path)):
                 checks = assessment.assess(model, time)

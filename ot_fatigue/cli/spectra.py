@@ -27,7 +27,7 @@ def spectra(
         age = study.spectra_age if at is None else age_of("--at", at, study.opened)
         study.check()
         with open_executor(jobs, scheduler) as executor:
-            study.members(executor, terminal.progress)
+            study.members(executor=executor, progress=terminal.progress)
         counted = study.spectra(age)
 
         def graphs() -> list[object]:

@@ -37,7 +37,9 @@ def update_model(
         comparison, measured = Comparison(path), read_modes(modes, **reading)
         outputs = Outputs(terminal, [*comparison.inputs, modes], json=json, report=report)
         with open_executor(jobs, scheduler) as executor:
-            model = comparison.update_model(measured, executor, terminal.progress, **given(method=method, seed=seed))
+            model = comparison.update_model(
+                measured, executor=executor, progress=terminal.progress, **given(method=method, seed=seed)
+            )
         outputs.write(json=lambda: update_data(model), report=model)
         terminal.show(*update_tables(model))
         if model.fault:

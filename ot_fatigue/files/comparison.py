@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ot_fatigue.core.errors import InputError, located, unknown
+from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling import BridgeLoading, Point
 from ot_fatigue.files.inputs import inputs_of
@@ -44,7 +44,12 @@ class Comparison:
         return [self.path, *inputs_of(tables, self.path.parent)]
 
     def update_model(
-        self, modes: MeasuredModes, executor: Executor | None = None, progress: Progress | None = None, **changes: Any
+        self,
+        modes: MeasuredModes,
+        *,
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+        **changes: Any,
     ) -> UpdatedModel:
         """Fit the parameters of [updating] to these modes. `changes`, such as `method`, replace the file's."""
         table, bridge = self._document.updating, self._loading.bridge
@@ -56,17 +61,12 @@ class Comparison:
                 chosen = modes if table.modes is None else modes.only(table.modes)
                 return update_model(bridge, chosen, updating, executor=executor, progress=progress)
 
-    def model_factor(self, executor: Executor | None = None, progress: Progress | None = None) -> ModelFactor:
+    def model_factor(self, *, executor: Executor | None = None, progress: Progress | None = None) -> ModelFactor:
         """Run each passage of [model_factor] through the model, and fit the ratios of its record to the result."""
         if (table := self._document.model_factor) is None:
             raise InputError(f"{self.path}: it has no [model_factor]. Add that, with gauges and passages.")
         with located(f"{self.path}: [model_factor]"):
-            points: dict[int | str, Point] = {}
-            for gauge in table.gauges:
-                with located(f'gauge "{gauge.channel}"'):
-                    if (point := gauge.stress_point(self.path.parent)) is None or gauge.channel in points:
-                        raise InputError("each channel needs one place in the model: an element or an influence_line.")
-                    points[gauge.channel] = point
+            points = table.points(self.path.parent)
             compared = []
             for number, passage in enumerate(table.passage, 1):
                 with located(f'passage "{(name := passage.name or str(number))}"'):
@@ -81,14 +81,7 @@ class Comparison:
         executor: Executor | None,
         progress: Progress | None,
     ) -> list[GaugePassage]:
-        channels = list(points) if passage.gauges is None else passage.gauges
-        if stray := [channel for channel in channels if channel not in points]:
-            raise unknown("gauge", stray[0], map(str, points))
-        if not channels:
-            raise InputError("it has no gauges. Name at least one.")
-        once = passage.once_a_year(self.path.parent)
-        if len(once.mix.vehicles) > 1:
-            raise InputError("a passage is of one vehicle, but this is a mix. Name the vehicle that crossed.")
+        channels, once = passage.channels(points), passage.once_a_year(self.path.parent)
         record = passage.record.open(self.path.parent, channels)
         counted = count_record(record, passage.record.counting(), progress=progress, warn=False)
         for count in counted.channels:

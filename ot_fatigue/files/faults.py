@@ -12,6 +12,11 @@ from ot_fatigue.core.errors import InputError, unknown
 LARGEST, SMALLEST = 1e40, 1e-100
 """No quantity lies beyond these, and sums of powers of one that did would overflow or vanish."""
 
+_USUAL = 1e-15, 1e12
+"""The same for sizes, stresses, times and factors, whose units are fixed."""
+_ANY_SCALE = frozenset(("C", "A", "design_A", "K", "costs", "parameters", "uncertain", "missing", "seed"))
+"""Keys whose numbers go by an exponent, a currency or a model's own units."""
+
 _EXPECTED = {
     "float_type": "a number, without quotes or units",
     "finite_number": "a finite number",
@@ -46,9 +51,18 @@ def check_magnitudes(document: dict[str, Any]) -> None:
         for step, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
             if isinstance(value, dict | list):
                 waiting.append(((*path, step), value))
-            elif isinstance(value, int | float) and (LARGEST < abs(value) < math.inf or 0 < abs(value) < SMALLEST):
-                fault = "too large to be meant. Correct it" if abs(value) > 1 else "too small to be meant. Write 0"
-                raise InputError(f"{_place((*path, step), document)}: this number is {fault}, or check its exponent.")
+            elif isinstance(value, int | float) and 0 < abs(value) < math.inf and (fault := _beyond(path, step, value)):
+                raise InputError(f"{_place((*path, step), document)}: this number is {fault}.")
+
+
+def _beyond(path: tuple[int | str, ...], step: int | str, value: float) -> str | None:
+    least, most = _USUAL if _ANY_SCALE.isdisjoint((*path, step)) else (SMALLEST, LARGEST)
+    if abs(value) > most:
+        return f"too large to be meant: the limit here is {most:g}. Check its exponent"
+    # A list that a program wrote may hold round-off.
+    if abs(value) < (SMALLEST if isinstance(step, int) else least):
+        return "too small to be meant. Check its exponent, or write 0"
+    return None
 
 
 def _place(path: Sequence[int | str], value: Any) -> str:
@@ -90,6 +104,8 @@ def _cause(fault: ErrorDetails) -> str:
 
 def shown(value: Any) -> str:
     """A value as a message names it."""
+    if value is None:
+        return "null"
     if isinstance(value, dict | list):
         return "a table" if isinstance(value, dict) else "a list"
     return f'"{value[:60]}"' if isinstance(value, str) else str(value).lower()[:60]

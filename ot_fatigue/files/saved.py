@@ -33,8 +33,10 @@ def read_saved(path: Path, shape: type[T], mark: str, command: str) -> T:
         raise InputError(
             f"its format, {shown(stated)}, is newer than this version reads ({FORMAT}). Upgrade ot-fatigue."
         )
-    if type(stated) is not int or stated != FORMAT or mark not in data:
+    if stated is None or mark not in data:
         raise InputError(f"this is not the file that is needed here. {fix}")
+    if stated is True or stated != FORMAT:
+        raise InputError(f"its format must be the number {FORMAT}, not {shown(stated)}. {fix}")
     try:
         return TypeAdapter(shape).validate_json(text, strict=True)
     except ValidationError as error:

@@ -161,15 +161,21 @@ class Study:
         return None if self._roster.selects else self._outline
 
     def check(self) -> None:
-        """Refuse any fault that can be found without solving the bridge, in any scenario or plan. No script is run."""
+        """Refuse any fault that can be found without solving the bridge, in any of its tables. No script is run."""
         self._check_models()
+        with located(str(self.path)):
+            if self.document.updating is not None:
+                self.document.updating.build()
+            if self.document.model_factor is not None:
+                with located("[model_factor]"):
+                    self.document.model_factor.check(self.path.parent)
         if self.document.maintenance or self.document.risk:
             if self.loading is None:
                 self._optimisation(PRIOR, True, None, None, {})
             else:
                 self._check_plans()
 
-    def members(self, executor: Executor | None = None, progress: Progress | None = None) -> list[Member]:
+    def members(self, *, executor: Executor | None = None, progress: Progress | None = None) -> list[Member]:
         """The members with their stresses. The first call solves the bridge, and so runs its script."""
         if self._members is None:
             if self.loading is not None:
@@ -229,7 +235,7 @@ class Study:
         for name in names:
             self._require(name)
         stated = dataclasses.asdict(self.document.analysis.settings(**settings))
-        self.members(executor, progress)
+        self.members(executor=executor, progress=progress)
         self._check_models()
         doubts = {name: (*self._doubts, *self._members_in(name, executor, progress)[1]) for name in names}
         analysis = FatigueAnalysis([*map(self.model, names)], executor=executor, progress=progress, **stated)
@@ -326,7 +332,7 @@ class Study:
         self, scenario: str, executor: Executor | None = None, progress: Progress | None = None
     ) -> tuple[list[Member], list[str]]:
         """The members with the stresses of a scenario's model updates, and the doubts about those."""
-        members = self.members(executor, progress)
+        members = self.members(executor=executor, progress=progress)
         if self.loading is None or scenario not in self.updates:
             return members, []
         if scenario not in self._updated:

@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 import fe_models as fe
-from ot_fatigue.core.errors import InputError
+from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.files.schema.bridge import BridgeTable, describe_loading
 from ot_fatigue.files.schema.points import StressPointKeys
 from ot_fatigue.files.schema.traffic import TrackTable, TrafficTable
@@ -163,3 +163,9 @@ def test_a_wrong_key_or_type_is_one_fault(text):
     with pytest.raises(ValidationError) as raised:
         read(text)
     assert raised.value.error_count() == 1
+
+
+def test_a_misspelt_column_of_counts_is_not_ignored_in_silence(tmp_path):
+    (path := tmp_path / "axles.csv").write_text("vehicle,position,load,counts\nA,0,70,3\nB,0,90,1\n")
+    with pytest.warns(FatigueWarning, match='"counts" is ignored'):
+        read_axles(path)

@@ -1,5 +1,8 @@
 """Bad input gets one message with the file, the place, the cause and the fix."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 
 import ot_fatigue as otf
@@ -92,6 +95,35 @@ def test_a_file_that_is_no_study_is_refused(tmp_path, content, message):
     (path := tmp_path / "s.toml").write_bytes(content)
     with pytest.raises(otf.InputError, match=message):
         otf.read_study(path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("m = 3.0", "m = 3e30", r"\[crack\], m: this number is too large"),
+        ("value = 1.12", "value = 1e-30", r"geometry, value: this number is too small"),
+        ("[25.0]", "[1e308]", r'member "south", spectrum, ranges, item 1: this number is too large'),
+        ("2.5e-13", "1e-320", r"C, mean: this number is too small"),
+    ],
+)
+def test_a_number_that_cannot_be_meant_is_refused_with_its_place(study, old, new, message):
+    with pytest.raises(otf.InputError, match=message):
+        study((old, new))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("[1.0, 0.5]", "[1.0, -0.5]", r"\[updating\]: .*weight"),
+        ("speed = 50", "speed = -50", r'passage "first": speed'),
+        ('"SG2", 3]', '"SG4", 3]', r'passage "first": no gauge "SG4"'),
+    ],
+)
+def test_the_tables_of_monitoring_are_checked_too(tmp_path, old, new, message):
+    path = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "copy") / "monitored.toml"
+    path.write_text(path.read_text().replace(old, new, 1))
+    with pytest.raises(otf.InputError, match=message):
+        otf.read_study(path).check()
 
 
 def test_a_file_that_is_missing_or_too_large_is_refused(tmp_path):

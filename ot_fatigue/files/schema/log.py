@@ -119,15 +119,13 @@ def _times(table: DataTable) -> list[float | date]:
     """Beside a column of dates, one named "time" may hold the time of day, and one named "year" the calendar year."""
     if table.has("date"):
         written = table.texts("date")
-        if all(len(text) == 8 and text.isdigit() for text in written):
-            return [*table.dates("date")]
-        times = table.times("date")
-        if numbers := [row for row, time in enumerate(times) if not isinstance(time, date)]:
+        compact = all(len(text) == 8 and text.isdigit() for text in written)
+        if others := [row for row, text in enumerate(written) if not (compact or cells.is_date(text))]:
             raise InputError(
-                f'{table.place(numbers[0], "date")}: "{written[numbers[0]]}" is not a date. Write one such as '
+                f'{table.place(others[0], "date")}: "{written[others[0]]}" is not a date. Write one such as '
                 '2020-06-30 or, for ages in years, name the column "time".'
             )
-        return times
+        return [*table.dates("date")]
     column = table.columns[table.index(_TIMES)]
     if column.unit is not None and cells.word(column.unit) not in _YEARS and "yy" not in column.unit.lower():
         raise InputError(f'{table.source}, column "{column.label}": a time is an age in years, or a date. Convert it.')

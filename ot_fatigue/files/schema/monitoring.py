@@ -1,13 +1,14 @@
 """A study's [updating] and [model_factor]: how its model is compared with measurements."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ot_fatigue.core.errors import located
+from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.core.numbers import DAYS_PER_YEAR
-from ot_fatigue.coupling import Traffic
+from ot_fatigue.coupling import Point, Traffic
 from ot_fatigue.files.schema.base import Name, Reference, Table, built, one_of
 from ot_fatigue.files.schema.points import StressPointKeys
 from ot_fatigue.files.schema.recorded import RecordKeys
@@ -100,7 +101,19 @@ class PassageTable(CrossingKeys):
     def once_a_year(self, folder: Path) -> Traffic:
         """As traffic whose yearly spectrum is the cycles of this one crossing."""
         keys: dict[str, Any] = self.given("record", "gauges") | {"per_day": 1 / DAYS_PER_YEAR}
-        return TrafficTable.model_construct(**keys).build(folder, None)
+        once = TrafficTable.model_construct(**keys).build(folder, None)
+        if len(once.mix.vehicles) > 1:
+            raise InputError("a passage is of one vehicle, but this is a mix. Name the vehicle that crossed.")
+        return once
+
+    def channels(self, gauges: Collection[int | str]) -> list[int | str]:
+        """Those of the table's gauges that this passage uses."""
+        channels = list(gauges) if self.gauges is None else self.gauges
+        if stray := [channel for channel in channels if channel not in gauges]:
+            raise unknown("gauge", stray[0], map(str, gauges))
+        if not channels:
+            raise InputError("it has no gauges. Name at least one.")
+        return channels
 
 
 class ModelFactorTable(Table):
@@ -114,3 +127,21 @@ class ModelFactorTable(Table):
     """What the ratio compares: the mean range, or the sum of n S^3."""
     gate: float = 0.1
     """Cycles up to this fraction of a history's largest range are left out, as noise."""
+
+    def points(self, folder: Path) -> dict[int | str, Point]:
+        """Each channel's place in the model."""
+        points: dict[int | str, Point] = {}
+        for gauge in self.gauges:
+            with located(f'gauge "{gauge.channel}"'):
+                if (point := gauge.stress_point(folder)) is None or gauge.channel in points:
+                    raise InputError("each channel needs one place in the model: an element or an influence_line.")
+                points[gauge.channel] = point
+        return points
+
+    def check(self, folder: Path) -> None:
+        """Refuse what can be seen to be wrong without the model or the records."""
+        points = self.points(folder)
+        for number, passage in enumerate(self.passage, 1):
+            with located(f'passage "{passage.name or number}"'):
+                passage.channels(points)
+                passage.once_a_year(folder)

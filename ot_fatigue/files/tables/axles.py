@@ -2,7 +2,9 @@
 
 import math
 import os
+import warnings
 from collections.abc import Iterator
+from difflib import get_close_matches
 from itertools import count, groupby, takewhile
 from typing import Any
 
@@ -10,9 +12,10 @@ import numpy as np
 
 from fe_models import Mix, Vehicle
 from fe_models.units import FOOT, KIP
-from ot_fatigue.core.errors import InputError, located
+from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import Array, not_negative
 from ot_fatigue.coupling import translated
+from ot_fatigue.files.tables.cells import word
 from ot_fatigue.files.tables.table import DataTable, read_table
 
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT, "in": FOOT / 12}
@@ -41,6 +44,9 @@ def read_axles(path: str | os.PathLike[str], **options: Any) -> Mix:
     table = read_table(path, [(*_LOAD, *_numbered(_LOAD, "w", 1))], **options)
     speeds = table.numbers("speed", _SPEEDS, optional=True) if table.has("speed") else np.full(len(table), np.nan)
     counts = table.numbers("count", optional=True) if table.has("count") else np.ones(len(table))
+    if not table.has("count") and (near := get_close_matches("count", [word(c.name) for c in table.columns], 1, 0.8)):
+        doubt = f'column "{near[0]}" is ignored, and each vehicle counts once. If it holds the counts, name it "count".'
+        warnings.warn(f"{table.source}: {doubt}", FatigueWarning, stacklevel=2)
     for row, name in enumerate(table.texts(_VEHICLE) if table.has(_VEHICLE) else ()):
         if name.casefold().rstrip(":") in _SUMMARIES:
             raise InputError(f'{table.place(row)}: "{name}" looks like a summary, and not a vehicle. Remove the row.')
