@@ -7,6 +7,10 @@ import numpy as np
 
 from ot_fatigue.core.numbers import Array
 
+FINE_STEP, WIDE_STEP = 0.01, 0.5
+"""For second derivatives, in standard deviations. A design point is drawn to any kink, such as a knee's, where a fine
+step finds a curvature that is not there. The wide one reaches a deviation either side, as point-fitting SORM does."""
+
 
 @cache
 def _star(size: int) -> Array:
@@ -20,9 +24,9 @@ def gradient(function: Callable[[Array], Array], centre: Array, scales: Array) -
     return float(values[0]), (values[1 : size + 1] - values[size + 1 :]) / (2 * steps)
 
 
-def hessian(function: Callable[[Array], Array], centre: Array, scales: Array) -> Array:
-    """The second derivatives of the same."""
-    size, steps = len(centre), 1e-2 * scales
+def hessian(function: Callable[[Array], Array], centre: Array, steps: Array) -> Array:
+    """The second derivatives of the same, from points up to two of `steps` away."""
+    size = len(centre)
     first, second = np.diag(steps)[:, :, None], np.diag(steps)[:, None, :]
     corners = np.stack([first + second, first - second, second - first, -first - second], axis=1)
     values = function(centre[:, None] + corners.reshape(size, 4 * size * size)).reshape(4, size, size)

@@ -10,7 +10,7 @@ import openturns as ot
 from ot_fatigue.core.algorithm import Algorithm
 from ot_fatigue.core.description import in_words
 from ot_fatigue.core.display import cautions, small_print, table
-from ot_fatigue.core.drawing import BLUE, COLOURS, GREY, RED, dots, graph, line
+from ot_fatigue.core.drawing import BLUE, GREY, RED, dots, graph, line, nth_mark
 from ot_fatigue.core.errors import FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import LONGEST_TIME, Array, whole
 from ot_fatigue.core.progress import Progress
@@ -55,8 +55,7 @@ class MaintenanceResult:
         """Cost against expected life (Fig. 8)."""
         drawables = [dots([v.expected_life for v in self.front], [v.cost for v in self.front], "Pareto front")]
         for number, value in enumerate(self.stated):
-            colour = COLOURS[1 + number % (len(COLOURS) - 1)]
-            drawables.append(dots([value.expected_life], [value.cost], value.plan.name, colour, "fsquare"))
+            drawables.append(dots([value.expected_life], [value.cost], value.plan.name, *nth_mark(number)))
         return graph("Plans", "Expected life (years)", "Life-cycle cost", drawables[not self.front :])
 
     def drawSamplePaths(self, count: int = 20, seed: int = 0) -> ot.Graph:

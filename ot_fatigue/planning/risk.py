@@ -12,7 +12,7 @@ import openturns as ot
 from ot_fatigue.core.algorithm import Algorithm
 from ot_fatigue.core.description import in_words
 from ot_fatigue.core.display import cautions, table
-from ot_fatigue.core.drawing import BLUE, COLOURS, RED, dots, graph, line
+from ot_fatigue.core.drawing import BLUE, RED, dots, graph, line, nth_mark
 from ot_fatigue.core.errors import AnalysisError, FatigueWarning, InputError, located
 from ot_fatigue.core.numbers import whole
 from ot_fatigue.core.progress import Progress
@@ -109,8 +109,7 @@ class RiskResult:
             drawables.append(dots([v.beta for v in front], [v.cost for v in front], "Pareto front", BLUE))
         for number, value in enumerate((self.never, *self.stated)):
             if value.beta is not None:
-                colour = COLOURS[1 + number % (len(COLOURS) - 1)]
-                drawables.append(dots([value.beta], [value.cost], value.policy.name, colour, "fsquare"))
+                drawables.append(dots([value.beta], [value.cost], value.policy.name, *nth_mark(number)))
         across = "Least annual index" if self.criterion == "annual" else "Cumulative index at the horizon"
         return graph("Policies", across, "Expected discounted cost", drawables, "upper center")
 

@@ -97,7 +97,7 @@ class Crack:
 
     def guides(self, values: Values, time: float) -> Ways:
         """Margins for a search, by the way in which it can fail."""
-        if self._guided:
+        if self.may_kink:
             return cast(Guided, self.damage).guides(values, self.detail.loading, self.start, min(time, self.end))
         return [[self.margin(values, time)]]
 
@@ -113,7 +113,8 @@ class Crack:
         return isinstance(self.damage, Graded)
 
     @cached_property
-    def _guided(self) -> bool:
+    def may_kink(self) -> bool:
+        """Whether its margin may have steps or corners, so that searches follow `guides`."""
         return isinstance(self.damage, Guided)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import openturns as ot
 
-from ot_fatigue.core.differences import gradient, hessian
+from ot_fatigue.core.differences import FINE_STEP, WIDE_STEP, gradient, hessian
 from ot_fatigue.core.marginal import Marginal
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.reliability.detail import Sample
@@ -19,10 +19,15 @@ class LimitState:
     """A margin that reads only some of the variables, as the callables that `ot.PythonFunction` takes."""
 
     def __init__(
-        self, margin: Callable[[Sample], Array], columns: Mapping[int, int], marginals: Sequence[Marginal], size: int
+        self,
+        margin: Callable[[Sample], Array],
+        columns: Mapping[int, int],
+        marginals: Sequence[Marginal],
+        size: int,
+        may_kink: bool,
     ) -> None:
         """`columns` gives the place, among `size` inputs, of each variable that the margin reads."""
-        self._margin, self._size = margin, size
+        self._margin, self._size, self._may_kink = margin, size, may_kink
         self._variables, self._columns = list(columns), list(columns.values())
         used = [marginals[i] for i in columns]
         self._spreads = np.array([marginal.spread for marginal in used])
@@ -47,7 +52,14 @@ class LimitState:
 
     def hessian(self, point: Any) -> Array:
         result = np.zeros((self._size, self._size, 1))
-        result[np.ix_(self._columns, self._columns, [0])] = hessian(self._local, *self._around(point))[..., None]
+        centre, scales = self._around(point)
+        steps = FINE_STEP * scales
+        if self._may_kink:
+            # A margin follows a positive variable's logarithm, whose own curvature a long step would miss.
+            steps = np.minimum(
+                WIDE_STEP * self._spreads, np.where(self._positive & (centre > 0), 0.08 * centre, np.inf)
+            )
+        result[np.ix_(self._columns, self._columns, [0])] = hessian(self._local, centre, steps)[..., None]
         return result
 
     def function(self, inputs: Sequence[str], output: str) -> ot.Function:

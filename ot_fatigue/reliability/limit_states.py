@@ -23,6 +23,7 @@ class LimitStates:
 
     def __init__(self, space: Space, cracks: Sequence[Crack]) -> None:
         self._space, self._cracks = space, cracks
+        self._may_kink = any(crack.may_kink for crack in cracks)
         self._readings = Readings(space, cracks)
         order = [i for block in space.blocks for i in block]
         self._column = {variable: column for column, variable in enumerate(order)}
@@ -74,7 +75,8 @@ class LimitStates:
 
     def _function(self, margin: Callable[[Sample], Array], variables: Iterable[int], name: str) -> ot.Function:
         columns = {i: self._column[i] for i in sorted(set(variables))}
-        return LimitState(margin, columns, self._marginals, len(self._names)).function(self._names, name)
+        state = LimitState(margin, columns, self._marginals, len(self._names), self._may_kink)
+        return state.function(self._names, name)
 
 
 def _noise(sighting: Sighting, sample: Sample) -> Array | float:

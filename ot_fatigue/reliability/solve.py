@@ -57,7 +57,7 @@ def solve(
             method, minutes = "importance_sampling", max(round(3 * (model.structure.count / 100) ** 2), 1)
             notes.append(
                 f"integration does not apply, since {error.reason}. Importance sampling takes of the order of "
-                f"{minutes} min for {model.structure.count} members."
+                f"{minutes} min for this many members."
             )
             logger.info("%s: %s", label, notes[0])
             label += f" (by sampling: of the order of {minutes} min)"

@@ -1,5 +1,7 @@
 """Where one part of a damage model meets another."""
 
+import json
+
 import numpy as np
 import openturns as ot
 import pytest
@@ -10,7 +12,7 @@ from ot_fatigue.reliability.design.failures import Failures
 from ot_fatigue.reliability.sampling.chart import Chart
 from ot_fatigue.reliability.sampling.mixture import Component, Mixture
 from ot_fatigue.reliability.sampling.posterior import Posterior
-from tests.reliability.studies import lognormal
+from tests.reliability.studies import REFERENCE, approximate, lognormal
 
 
 def two_stage(near=4.8e-18):
@@ -64,3 +66,16 @@ sn = { m = 4.0, A = 3e13%s }
         otf.read_study(path)
     path.write_text(text % ", cut_off = 0.0")
     assert otf.read_study(path).run().getFatigueLife() < 3e13 / 30**4 / 1e6
+
+
+def test_sorm_finds_no_false_curvature_where_a_design_point_lies_on_a_knee():
+    """The reference is by quadrature. A fine step in the Hessian made these indices 0.3 too high."""
+    study = otf.read_study(REFERENCE / "riveted.toml")
+    expected = json.loads((REFERENCE / "riveted.json").read_text())["scenarios"]["prior"]
+    result = study.run(method="sorm")
+    assert result.getFatigueLife() == pytest.approx(expected["system"]["life"], rel=0.02)
+    for name, curve in expected["members"].items():
+        assert result.getReliabilityIndex(name) == pytest.approx(curve["beta"], abs=0.05)
+        for time, beta in zip(result.times, curve["beta"], strict=True):
+            own = approximate(study.model(), study.model().getFailureEvent(name, time), algorithm=ot.SORM)
+            assert own.getGeneralisedReliabilityIndexBreitung() == pytest.approx(beta, abs=0.05)

@@ -1,16 +1,16 @@
 """Failure and evidence as margins in standard space. Each event holds where its margin is at or below zero."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial, reduce
 from typing import cast
 
 import numpy as np
 
-from ot_fatigue.core.differences import gradient, hessian
+from ot_fatigue.core.differences import FINE_STEP, WIDE_STEP, gradient, hessian
 from ot_fatigue.core.numbers import Array, Indices
 from ot_fatigue.core.space import Points, Space
-from ot_fatigue.damage.protocol import Guided, Ways
+from ot_fatigue.damage.protocol import Ways
 from ot_fatigue.evidence.events import Detection, Measured
 from ot_fatigue.reliability.detail import Crack, Sighting
 
@@ -21,8 +21,12 @@ CORNER = 0.15
 class Margin:
     """A function of the few coordinates that it uses. Searching the others only slows or breaks a solver."""
 
-    def __init__(self, space: Space, function: Callable[[Points], Array], variables: list[int]) -> None:
-        self._space, self._function, self._variables = space, function, space.closure(variables)
+    def __init__(
+        self, space: Space, function: Callable[[Points], Array], crack: Crack, noise: Sequence[int] = ()
+    ) -> None:
+        """`function` reads the variables of this crack, and those of `noise`."""
+        self._space, self._function, self._variables = space, function, space.closure([*crack.variables, *noise])
+        self._step = WIDE_STEP if crack.may_kink else FINE_STEP
         rows = [space.row(i) for i in self._variables]
         self.coordinates = np.unique(np.concatenate([np.zeros(0, dtype=int), *(row[0] for row in rows)]))
         self._map = np.zeros((len(rows), len(self.coordinates)))
@@ -50,7 +54,11 @@ class Margin:
 
     def hessian(self, point: Array) -> Array:
         """The second derivatives in its own `coordinates`."""
-        return self._map.T @ hessian(self._local, self._map @ point[self.coordinates], self._scales) @ self._map
+        return (
+            self._map.T
+            @ hessian(self._local, self._map @ point[self.coordinates], self._step * self._scales)
+            @ self._map
+        )
 
 
 class Reading(Margin):
@@ -62,10 +70,10 @@ class Reading(Margin):
     def __init__(self, space: Space, crack: Crack, sighting: Sighting) -> None:
         self.crack, self.sighting, self.error = crack, sighting, cast(int, sighting.noise)
         self.size, self._unit = cast(Measured, sighting.event).size, space.marginals[self.error].spread
-        if isinstance(crack.damage, Guided):
+        if crack.may_kink:
             # A crack that has not formed, or stands still, is small over a wide region. Only its logarithm shows a way.
             self._unit *= 1e-4
-        super().__init__(space, self._gap, [*crack.variables, self.error])
+        super().__init__(space, self._gap, crack, [self.error])
 
     def _gap(self, points: Points) -> Array:
         size = self.crack.seen(self.crack.values(points), self.sighting)
@@ -101,7 +109,7 @@ def failure(space: Space, crack: Crack, time: float, sign: float = 1.0) -> Margi
     @cache
     def slope(way: int, part: int) -> float:
         """In standard deviations, margins compare; and one that nothing moves is either always met or never."""
-        alone = Margin(space, lambda points: ways(points)[way][part], crack.variables)
+        alone = Margin(space, lambda points: ways(points)[way][part], crack)
         return max(float(np.linalg.norm(alone.linearise(np.zeros(space.dimension))[1])), 1e-6)
 
     def margin(points: Points) -> Array:
@@ -110,7 +118,7 @@ def failure(space: Space, crack: Crack, time: float, sign: float = 1.0) -> Margi
         scaled = [[part / (CORNER * slope(i, j)) for j, part in enumerate(way)] for i, way in enumerate(every)]
         return sign * CORNER * reduce(np.minimum, [reduce(np.logaddexp, way) for way in scaled])
 
-    return Margin(space, margin, crack.variables)
+    return Margin(space, margin, crack)
 
 
 def _detection(space: Space, crack: Crack, sighting: Sighting, points: Points) -> Array:
@@ -135,7 +143,7 @@ class Evidence:
                 self.readings.append(Reading(space, crack, sighting))
             elif isinstance(sighting.event, Detection):
                 margin = partial(_detection, space, crack, sighting)
-                self.detections.append(Margin(space, margin, crack.variables + sighting.variables))
+                self.detections.append(Margin(space, margin, crack, sighting.variables))
         intact = [failure(space, crack, crack.intact_until, -1.0) for crack in cracks if crack.intact_until is not None]
         self.bounds = self.detections + intact
 
