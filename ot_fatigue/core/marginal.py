@@ -9,6 +9,7 @@ import openturns as ot
 from scipy.interpolate import PchipInterpolator
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
+from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import TINY, Array
 from ot_fatigue.core.variables import Distribution, Quantity, constant_of, distribution_of
 
@@ -127,6 +128,10 @@ class Tabulated(Marginal):
         # Near a bound the quantiles run together in rounding.
         scale = 1e-13 * (np.abs(levels) + np.abs(levels[800] - levels[600]))
         keep = np.append(True, levels[1:] > np.maximum.accumulate(levels)[:-1] + scale[1:]) & np.isfinite(levels)
+        if keep.sum() < len(keep) / 20:
+            raise InputError(
+                f"the values of {distribution} cannot be told apart in rounding. Check it, or give a number."
+            )
         self._scores, self._levels = self.SCORES[keep], levels[keep]
         self._forward = PchipInterpolator(self._scores, self._levels)
         self._backward = PchipInterpolator(self._levels, self._scores)

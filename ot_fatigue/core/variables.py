@@ -1,6 +1,7 @@
 """How users declare a quantity that may be random."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -11,7 +12,7 @@ import openturns as ot
 from scipy.optimize import brentq
 from scipy.special import gammaln
 
-from ot_fatigue.core.errors import InputError, unknown
+from ot_fatigue.core.errors import FatigueWarning, InputError, unknown
 from ot_fatigue.core.numbers import finite, positive
 
 Distribution: TypeAlias = Any
@@ -19,6 +20,8 @@ Distribution: TypeAlias = Any
 
 OUTSIDE = 1e-3
 """The most probability that a variable which must be positive may have at or below zero."""
+LARGEST_COV = 3.0
+"""Of the scatters in use, that of growth near the threshold is the widest, at 1.7."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,6 +179,9 @@ def from_moments(name: str, mean: float, *, cov: float | None = None, std: float
         if mean == 0:
             raise InputError("cov means nothing when the mean is zero. Give std.")
         std = positive("cov", cov) * abs(mean)
+        if cov > LARGEST_COV:
+            doubt = f"cov is a fraction, and {cov:g} is a very wide scatter. For {cov:g}% write {cov / 100:g}."
+            warnings.warn(doubt, FatigueWarning, stacklevel=2)
     if kind == "exponential":
         if std is not None and not math.isclose(std, mean, rel_tol=1e-6):
             raise InputError("an exponential variable's cov is always 1. Leave it out, or use a lognormal or gamma.")

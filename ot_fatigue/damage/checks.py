@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
+from ot_fatigue.core.unusual import warn_of_size
 from ot_fatigue.core.variables import Dependence, Quantity, constant_of, quantile
 from ot_fatigue.damage.geometry import Geometry
 
@@ -22,6 +23,11 @@ def largest_size(critical_size: Quantity, geometry: Geometry) -> float:
     if not 1e-3 <= likely <= 1e6:
         raise InputError(f"critical_size is in mm, from 0.001 to 1,000,000, not {likely:.4g}.")
     return min(limit, quantile(critical_size, 1e-10, upper=True))
+
+
+def check_initial_size(initial_size: Quantity) -> None:
+    """Warn of one that is smaller than a grain of steel."""
+    warn_of_size("the size of a new or repaired crack", initial_size, 0.002)
 
 
 def check_exponent(m: Quantity) -> None:

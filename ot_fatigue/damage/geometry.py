@@ -11,6 +11,7 @@ from numpy.polynomial.polynomial import polyval
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array, positive, vector
+from ot_fatigue.core.unusual import warn_of_factor
 
 Geometry: TypeAlias = Callable[[Any], Any]
 """Any function of the crack size in mm, or an `ot.Function`. An attribute `max_size` says how far it holds.
@@ -26,7 +27,7 @@ class ConstantGeometry:
     value: float
 
     def __post_init__(self) -> None:
-        positive("value", self.value)
+        warn_of_factor("the geometry's value", positive("value", self.value))
 
     def __call__(self, size: Array) -> Array:
         return np.full(np.shape(size), float(self.value))

@@ -14,7 +14,7 @@ from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.numbers import TINY, Array
 from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of, quantile
-from ot_fatigue.damage.checks import check_dependence, check_exponent, largest_size
+from ot_fatigue.damage.checks import check_dependence, check_exponent, check_initial_size, largest_size
 from ot_fatigue.damage.cycles import check_counting, counting, counting_caveat
 from ot_fatigue.damage.fracture import DiagramPath, Fracture, check_toughness
 from ot_fatigue.damage.geometry import Geometry, evaluate
@@ -79,6 +79,7 @@ class CrackGrowth(Tabulated, Described):
                 raise InputError(f"{name} must be {' or '.join(kind.__name__ for kind in kinds)}, not {part!r}.")
         for name in ("C", "initial_size", "critical_size"):
             check_positive(name, getattr(self, name))
+        check_initial_size(self.initial_size)
         self._check_law()
         check_counting(self.dead_load, self.compression, self.cut_off)
         check_dependence(self.dependence, self.variables())

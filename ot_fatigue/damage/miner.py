@@ -12,6 +12,7 @@ from scipy.special import ndtr
 from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.numbers import TINY, Array, finite, positive
+from ot_fatigue.core.unusual import warn_of_factor
 from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of, quantile
 from ot_fatigue.damage.checks import check_dependence
 from ot_fatigue.damage.cycles import check_counting, counting, counting_caveat
@@ -56,6 +57,7 @@ class MinerRule(Described):
         object.__setattr__(self, "m", slopes := slopes_of(self.m, self.knee))
         for name in ("A", "critical_damage"):
             check_positive(name, getattr(self, name))
+        warn_of_factor("critical_damage", self.critical_damage)
         if not 1 <= (strength := (quantile(self.A, 0.5) / 2e6) ** (1 / slopes[0])) <= 2000:
             raise InputError(
                 f"A and m give a strength of {strength:.3g} MPa at two million cycles. "

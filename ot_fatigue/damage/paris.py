@@ -12,7 +12,7 @@ from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.numbers import TINY, Array
 from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of
-from ot_fatigue.damage.checks import check_dependence, check_exponent, largest_size
+from ot_fatigue.damage.checks import check_dependence, check_exponent, check_initial_size, largest_size
 from ot_fatigue.damage.geometry import Geometry
 from ot_fatigue.damage.protocol import Values
 from ot_fatigue.damage.resistance import SMALLEST_SIZE, Resistance
@@ -39,6 +39,7 @@ class ParisLaw(Tabulated, Described):
         for name, quantity in self.variables().items():
             check_positive(name, quantity)
         check_exponent(self.m)
+        check_initial_size(self.initial_size)
         if getattr(self.geometry, "needs_stepping", False):
             raise InputError("this crack's shape is random or changes as it grows. Use CrackGrowth for ParisLaw.")
         check_dependence(self.dependence, self.variables())

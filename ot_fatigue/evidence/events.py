@@ -10,6 +10,7 @@ import numpy as np
 from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import Array, Mask, bridge_age, not_negative, positive
+from ot_fatigue.core.unusual import warn_of_size
 from ot_fatigue.core.variables import Quantity, check_positive, quantile
 from ot_fatigue.damage.changes import changeable
 from ot_fatigue.damage.protocol import CrackModel, DamageModel, Elongated
@@ -197,7 +198,7 @@ class Measured(Inspection):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        positive("size", self.size)
+        warn_of_size("a measured size", positive("size", self.size), 0.02)
         if self.technique.sizing_error is None:
             raise InputError("a measurement needs a technique with a sizing_error. Add one to the technique.")
 

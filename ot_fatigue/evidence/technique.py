@@ -12,6 +12,7 @@ from scipy.special import expit
 from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import InputError, unknown
 from ot_fatigue.core.numbers import TINY, Array, finite, positive
+from ot_fatigue.core.unusual import warn_of_size
 from ot_fatigue.core.variables import (
     Quantity,
     Variable,
@@ -84,6 +85,8 @@ class Technique(Described):
             raise InputError("a technique needs detectable_size or pod to detect, or sizing_error to measure.")
         if self.detectable_size is not None:
             check_positive("detectable_size", self.detectable_size)
+        if self.threshold is not None:
+            warn_of_size("the detectable size", self.threshold, 0.01)
         if self.sizing_error is not None:
             check_quantity("sizing_error", self.sizing_error)
             if constant_of(self.sizing_error) is not None or not distribution_of(self.sizing_error).isContinuous():

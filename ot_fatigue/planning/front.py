@@ -91,7 +91,10 @@ class MaintenanceResult:
 
 
 class MaintenanceOptimisation(Algorithm[MaintenanceResult]):
-    """Finds the Pareto front of expected life against cost by NSGA-II, and values any stated plans."""
+    """Finds the Pareto front of expected life against cost by NSGA-II, and values any stated plans.
+
+    Its result is a `MaintenanceResult`.
+    """
 
     def __init__(
         self,

@@ -115,7 +115,10 @@ class RiskResult:
 
 
 class RiskAnalysis(Algorithm[RiskResult]):
-    """Values stated policies, searches for better ones, and ranks members by the worth of inspecting them next."""
+    """Values stated policies, searches for better ones, and ranks members by the worth of inspecting them next.
+
+    Its result is a `RiskResult`.
+    """
 
     def __init__(
         self,

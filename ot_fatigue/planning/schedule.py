@@ -114,7 +114,10 @@ class _Tooth:
 
 
 class InspectionSchedule(Algorithm[ScheduleResult]):
-    """Puts each visit where the index falls to the target, given the history and no find at the visits before."""
+    """Puts each visit where the index falls to the target, given the history and no find at the visits before.
+
+    Its result is a `ScheduleResult`.
+    """
 
     def __init__(
         self,

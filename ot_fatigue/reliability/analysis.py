@@ -19,7 +19,10 @@ from ot_fatigue.reliability.solve import SAMPLING, solve
 
 
 class FatigueAnalysis(Algorithm[FatigueResult]):
-    """Solves one model, or several scenarios of one bridge."""
+    """Solves one model, or several scenarios of one bridge.
+
+    Its result is a `FatigueResult`.
+    """
 
     def __init__(
         self,

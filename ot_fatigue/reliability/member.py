@@ -10,6 +10,7 @@ from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.numbers import Array, whole
 from ot_fatigue.core.progress import Progress
+from ot_fatigue.core.unusual import warn_of_factor
 from ot_fatigue.core.variables import Quantity, check_positive
 from ot_fatigue.damage.protocol import DamageModel
 from ot_fatigue.loading.corrosion import Corrosion
@@ -51,6 +52,7 @@ class Member(Described):
         if self.corrosion is not None and not isinstance(self.corrosion, Corrosion):
             raise InputError(f"corrosion must be a Corrosion, not {self.corrosion!r}.")
         check_positive("stress_factor", self.stress_factor)
+        warn_of_factor("a member's stress_factor", self.stress_factor)
         whole("count", self.count, 1)
         if (largest := max((era.spectrum.ranges.max(initial=0) for era in self.eras), default=0)) > BEYOND_STEEL:
             doubt = (

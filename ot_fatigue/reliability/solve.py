@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.progress import Progress
+from ot_fatigue.core.unusual import unusual_factor
 from ot_fatigue.damage.gamma_process import NO_FUNCTION
 from ot_fatigue.reliability.closed_form import closed_form, has_process
 from ot_fatigue.reliability.curve import ScenarioResult
@@ -62,6 +63,7 @@ def solve(
             logger.info("%s: %s", label, notes[0])
             label += f" (by sampling: of the order of {minutes} min)"
             estimate = _run(method, model, settings, report)
+    notes += unusual_factor("the load scale", model.load_scale) + unusual_factor("traffic_volume", model.traffic_volume)
     estimate.warnings += notes + _early_life(model, settings, estimate)
     report(1.0)
     return summarise(model, method, estimate)

@@ -140,3 +140,33 @@ def test_scenarios_of_different_ages_keep_their_own_remaining_lives():
     assert result.getCurve(scenario="30").remaining_life == pytest.approx(result.getFatigueLife(scenario="30") - 30)
     with pytest.raises(otf.InputError, match="every model the same `age`"):
         result.getRemainingLife(scenario="30")
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        (
+            lambda: law(initial_size=lognormal(0.00015, 0.66)),
+            "new or repaired crack is about 0.000125. Sizes are in mm",
+        ),
+        (lambda: otf.FatigueModel([member()], law(), events=[otf.Repair(9, "all", 2e-4)]), "repaired crack"),
+        (lambda: otf.Technique(ot.Exponential(1000.0)), "detectable size is about 0.000693"),
+        (lambda: otf.Measured(9, "all", otf.Technique(sizing_error=ot.Normal()), 0.0015), "measured size"),
+        (lambda: lognormal(1.0, 30), "For 30% write 0.3"),
+        (lambda: otf.MinerRule(3.0, 1e12, critical_damage=100.0), "not a percentage"),
+        (lambda: member(stress_factor=0.01), "stress_factor is about 0.01"),
+    ],
+)
+def test_a_slip_in_units_that_makes_a_bridge_look_safe_is_warned_of(slip, message):
+    with pytest.warns(otf.FatigueWarning, match=message):
+        slip()
+
+
+def test_an_unusual_load_scale_is_among_a_result_s_warnings():
+    assert "load scale is about 0.001" in solve(otf.FatigueModel([member()], law(), load_scale=1e-3), [50]).warnings[0]
+
+
+@pytest.mark.parametrize("scale", [ot.Uniform(0.2, 0.2 + 1e-15), ot.Gamma(1e-30, 20.0)])
+def test_a_distribution_too_narrow_to_tabulate_is_refused(scale):
+    with pytest.raises(otf.InputError, match="cannot be told apart"):
+        otf.FatigueModel([member()], law(), load_scale=scale)

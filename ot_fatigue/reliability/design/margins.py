@@ -54,11 +54,8 @@ class Margin:
 
     def hessian(self, point: Array) -> Array:
         """The second derivatives in its own `coordinates`."""
-        return (
-            self._map.T
-            @ hessian(self._local, self._map @ point[self.coordinates], self._step * self._scales)
-            @ self._map
-        )
+        second = hessian(self._local, self._map @ point[self.coordinates], self._step * self._scales)
+        return self._map.T @ second @ self._map
 
 
 class Reading(Margin):
