@@ -75,7 +75,7 @@ def _bending(domain: Domain, point: StressPoint, record: Record) -> tuple[float,
         return 0.0, (-1 if (-along[1], along[0])[up] < -1e-9 else 1) / point.section_modulus
     plane = np.array(record["transformation"].get("vecInLocXZPlane", along))
     z = plane - plane @ along * along
-    # One component of z x along: np.cross would take a tenth of a large model's whole solution.
+    # One component of z x along. np.cross is slow on single vectors, and this runs for every beam.
     y_up, z_up = z[up - 2] * along[up - 1] - z[up - 1] * along[up - 2], z[up]
     if max(abs(y_up), abs(z_up)) <= 0.1 * math.hypot(*z) or min(abs(y_up), abs(z_up)) > 0.1 * math.hypot(y_up, z_up):
         raise ModelError(
