@@ -82,7 +82,7 @@ def interpreter(version):
 def test_a_new_user_can_follow_the_manual(version, wheel, tmp_path):
     call(interpreter(version), "-m", "venv", tmp_path / "venv")
     python, command = (tmp_path / "venv" / "bin" / name for name in ("python", "ot-fatigue"))
-    call(python, "-m", "pip", "install", wheel)
+    call(python, "-m", "pip", "install", "--no-compile", wheel)
     call(command, "example", "script", cwd=tmp_path)
     assert "midspan" in call(command, "run", "girder.toml", "--jobs", "2", cwd=tmp_path)
 

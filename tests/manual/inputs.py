@@ -33,7 +33,7 @@ def _runs(random):
     moments = [np.interp(axles, [0, x, 24], [0, x * (24 - x) / 24, 0]) @ lorry.loads for x in (6, 12, 18)]
     for run in (1, 2):
         strains = [0.6 * moment / 0.04 / 210 * random.normal(0.85, 0.05) for moment in moments]
-        _save(f"run_{run}.csv", "Time (s),SG1,SG2,SG3", (position + 5) / 14, *strains)
+        _save(f"run_{run}.csv", "Time (s),SG1,SG2,SG3", (position + 5) / 14, *random.normal(strains, 0.2))
 
 
 def _ambient(random):
