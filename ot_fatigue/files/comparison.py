@@ -9,6 +9,7 @@ from typing import Any
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling import BridgeLoading, Point
+from ot_fatigue.files.doubts import noting
 from ot_fatigue.files.inputs import inputs_of
 from ot_fatigue.files.measured import require_cycles
 from ot_fatigue.files.schema.bridge import describe_loading
@@ -87,8 +88,9 @@ class Comparison:
         for count in counted.channels:
             require_cycles(count)
         own = {count.name: points[channel] for count, channel in zip(counted.channels, channels, strict=True)}
-        eras = replace(self._loading, traffic=[once]).eras(own, executor, progress)
+        with noting(doubts := [*counted.warnings], issue=False):
+            eras = replace(self._loading, traffic=[once]).eras(own, executor, progress)
         return [
-            GaugePassage(c.name, name, c.spectrum(1.0), eras[c.name][0].spectrum, warnings=counted.warnings)
+            GaugePassage(c.name, name, c.spectrum(1.0), eras[c.name][0].spectrum, warnings=tuple(doubts))
             for c in counted.channels
         ]

@@ -6,8 +6,9 @@ from typing import Any
 
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.progress import Progress
+from ot_fatigue.files.scenarios import Scenarios
 from ot_fatigue.files.schema.base import age_at, named
-from ot_fatigue.files.schema.document import Document
+from ot_fatigue.files.schema.document import PRIOR, Document
 from ot_fatigue.files.schema.plan import MaintenanceTable, RiskTable
 from ot_fatigue.planning.front import MaintenanceOptimisation
 from ot_fatigue.planning.maintenance import MaintenanceModel
@@ -16,8 +17,47 @@ from ot_fatigue.planning.risk import RiskAnalysis
 from ot_fatigue.reliability.model import FatigueModel
 
 
-def check_plans(document: Document) -> None:
-    """Refuse any fault in [costs], [maintenance] or [risk] that can be found without a model."""
+def plan_settings(scenarios: Scenarios, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The study's settings with these changes. A plan chooses its own times."""
+    if scenarios.loading is not None and changes.get("horizon", 0) > scenarios.settings.end:
+        raise InputError("the bridge's stresses and members are worked out up to the study's horizon. Raise it there.")
+    return dataclasses.asdict(scenarios.settings) | {"times": None} | {**changes}
+
+
+def check_plans(scenarios: Scenarios) -> None:
+    """Refuse any fault in the study's [maintenance] or [risk] that can be found without solving the bridge."""
+    if scenarios.loading is None:
+        optimisation(scenarios, PRIOR, True, None, None, {})
+    else:
+        with located(str(scenarios.path)):
+            _check_tables(scenarios.document)
+
+
+def optimisation(
+    scenarios: Scenarios,
+    scenario: str,
+    search: bool,
+    interventions: int | None,
+    progress: Progress | None,
+    settings: Mapping[str, Any],
+) -> MaintenanceOptimisation | RiskAnalysis:
+    """The arguments are those of `Study.optimise`."""
+    document, place = scenarios.document, str(scenarios.path)
+    with located(place):
+        if (table := document.maintenance or document.risk) is None:
+            raise InputError("it has nothing to optimise. Add [costs], and [risk] or [maintenance].")
+        if interventions is not None and document.maintenance is None:
+            raise InputError("interventions are for [maintenance]. In [risk], give most_visits.")
+        stated = plan_settings(scenarios, settings)
+        _check_tables(document)
+    model = scenarios.model(scenario, None, progress)
+    with located(place):
+        if isinstance(table, RiskTable):
+            return _risk(document, table, model, search, progress, stated)
+        return _maintenance(document, table, model, search, interventions, progress, stated["seed"])
+
+
+def _check_tables(document: Document) -> None:
     opened, costs = document.analysis.opened, document.costs
     for name in costs.inspection if isinstance(costs.inspection, Mapping) else ():
         with located("[costs]: inspection"):
@@ -36,7 +76,7 @@ def check_plans(document: Document) -> None:
                 costs.of_inspection(name)
 
 
-def maintenance_optimisation(
+def _maintenance(
     document: Document,
     table: MaintenanceTable,
     model: FatigueModel,
@@ -58,7 +98,7 @@ def maintenance_optimisation(
         return MaintenanceOptimisation(crack, limits if search else None, plans, seed=seed, progress=progress)
 
 
-def risk_analysis(
+def _risk(
     document: Document,
     table: RiskTable,
     model: FatigueModel,

@@ -3,36 +3,27 @@
 import dataclasses
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from datetime import date
-from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import fe_models as fe
 from ot_fatigue.core import display
-from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
+from ot_fatigue.core.errors import FatigueWarning, located
 from ot_fatigue.core.numbers import bridge_age
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.coupling import BridgeLoading, Point
-from ot_fatigue.coupling.response import ModelResponse, check_uncertain
 from ot_fatigue.coupling.stresses import Stresses
-from ot_fatigue.coupling.updates import ModelUpdate, updated_eras
 from ot_fatigue.damage.protocol import DamageModel
-from ot_fatigue.evidence.events import Event
 from ot_fatigue.evidence.technique import Technique
+from ot_fatigue.files.doubts import noting
 from ot_fatigue.files.inputs import inputs_of, stamp
-from ot_fatigue.files.roster import Roster, exponent_of
-from ot_fatigue.files.schema.base import age_at, named
-from ot_fatigue.files.schema.bridge import describe_loading
+from ot_fatigue.files.scenarios import Scenarios
+from ot_fatigue.files.schema.base import named
 from ot_fatigue.files.schema.document import PRIOR
-from ot_fatigue.files.schema.events import Definitions
-from ot_fatigue.files.schema.members import describe_members
-from ot_fatigue.files.schema.plan import RiskTable
 from ot_fatigue.files.schema.reading import read_document
-from ot_fatigue.fitting.parameters import check_update
 from ot_fatigue.loading.history import Loading
 from ot_fatigue.loading.spectrum import Spectrum
 from ot_fatigue.reliability.member import Member
@@ -41,8 +32,8 @@ from ot_fatigue.reliability.result import FatigueResult
 from ot_fatigue.reliability.settings import Settings
 
 if TYPE_CHECKING:
-    from ot_fatigue.planning.front import MaintenanceOptimisation, MaintenanceResult
-    from ot_fatigue.planning.risk import RiskAnalysis, RiskResult
+    from ot_fatigue.planning.front import MaintenanceResult
+    from ot_fatigue.planning.risk import RiskResult
     from ot_fatigue.planning.schedule import ScheduleResult
 
 
@@ -65,38 +56,22 @@ class Study:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._doubts: list[str] = []
-        with located(str(path)), self._noting_doubts():
-            self._stamps = {path: stamp(path)}
+        self._stamps = {path: stamp(path)}
+        with located(str(path)), noting(doubts := list[str]()):
             self.document = document = read_document(path)
-            tables = [document.bridge, document.traffic, document.group, document.member, document.scenario]
-            self._stamps |= {each: stamp(each) for each in inputs_of(tables, path.parent)}
-            self.title, self.opened = document.title, document.analysis.opened
-            with located("[analysis]"):
-                self.settings = document.analysis.settings()
-                self.age = None if (age := document.analysis.age) is None else age_at("age", age, self.opened)
-                if self.age is not None and self.age > self.settings.end:
-                    raise InputError(f"age, {self.age:.4g}, is past the horizon. Raise the horizon.")
-            self.damage = document.damage()
-            self.loading = describe_loading(document.bridge, document.track, document.traffic, path.parent, self.opened)
-            entries = describe_members(document.member, document.group, self.damage, self.opened, path.parent)
-            self._roster = Roster(entries, self.damage, self.loading)
-            with located("[uncertain]"):
-                check_uncertain(self.loading, document.uncertain)
-            self.events = self._read_events()
-            self.updates = self._read_updates()
-        self._checked = False
-        self._stresses: Stresses | None = None
-        self._members: list[Member] | None = None
-        self._models: dict[str, FatigueModel] = {}
-        self._updated: dict[str, tuple[list[Member], list[str]]] = {}
+        tables = [document.bridge, document.traffic, document.group, document.member, document.scenario]
+        self._stamps |= {each: stamp(each) for each in inputs_of(tables, path.parent)}
+        self.title, self.opened = document.title, document.analysis.opened
+        self._scenarios = scenarios = Scenarios(path, document, doubts)
+        self.settings, self.age, self.damage = scenarios.settings, scenarios.age, scenarios.damage
+        self.loading, self.events, self.updates = scenarios.loading, scenarios.events, scenarios.updates
 
     def __repr__(self) -> str:
         return f"<Study {str(self.path)!r}, with the scenarios {', '.join(map(repr, self.scenarios))}>"
 
     def _repr_html_(self) -> str:
         """It never solves the bridge, since showing a study must not run its script."""
-        settings, members = self.settings, self._members or self.outline
+        settings, members = self.settings, self._scenarios.outline
         about = {
             "File": str(self.path),
             "Members": "known once the bridge is solved" if members is None else len(members),
@@ -107,9 +82,9 @@ class Study:
             "Target index": f"{settings.target_beta:g}, {settings.criterion}",
             "Techniques": ", ".join(self.techniques) or None,
         }
-        rows = ((name, len(events), self._description(name)) for name, events in self.events.items())
+        rows = ((name, len(events), self._scenarios.description(name)) for name, events in self.events.items())
         scenarios = display.table("Scenarios", ("Name", "Events", "Description"), rows)
-        return display.facts(self.title or "Study", about) + scenarios + display.cautions(self._doubts)
+        return display.facts(self.title or "Study", about) + scenarios + display.cautions(self.warnings)
 
     @property
     def scenarios(self) -> list[str]:
@@ -130,7 +105,7 @@ class Study:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The doubts about its inputs that have arisen so far. Every result carries them."""
-        return tuple(self._doubts)
+        return tuple(self._scenarios.doubts)
 
     @property
     def inputs(self) -> list[Path]:
@@ -150,19 +125,19 @@ class Study:
         :meta private:
         """
         self.members()
-        return self._stresses
+        return self._scenarios.stresses
 
     @property
     def outline(self) -> list[Member] | None:
-        """The members without the bridge's stresses; None if only solving the bridge can tell which they are.
+        """The members, without solving the bridge; None if only solving the bridge can tell which they are.
 
         :meta private:
         """
-        return None if self._roster.selects else self._outline
+        return self._scenarios.outline
 
     def check(self) -> None:
         """Refuse any fault that can be found without solving the bridge, in any of its tables. No script is run."""
-        self._check_models()
+        self._scenarios.check()
         with located(str(self.path)):
             if self.document.updating is not None:
                 self.document.updating.build()
@@ -170,30 +145,20 @@ class Study:
                 with located("[model_factor]"):
                     self.document.model_factor.check(self.path.parent)
         if self.document.maintenance or self.document.risk:
-            if self.loading is None:
-                self._optimisation(PRIOR, True, None, None, {})
-            else:
-                self._check_plans()
+            from ot_fatigue.files.planning import check_plans
+
+            check_plans(self._scenarios)
 
     def members(self, *, executor: Executor | None = None, progress: Progress | None = None) -> list[Member]:
         """The members with their stresses. The first call solves the bridge, and so runs its script."""
-        if self._members is None:
-            if self.loading is not None:
-                self._check_models()
-            with located(str(self.path)):
-                with self._noting_doubts():
-                    members, self._stresses = self._roster.solve(self.settings.end, executor, progress)
-                self._check_kept(members)
-            self._members = members
-        return self._members
+        return self._scenarios.members(executor, progress)
 
     def points(self) -> dict[str, Point]:
         """Where in the bridge each member's stress comes from, for those that have no spectrum of their own.
 
         :meta private:
         """
-        kept = {member.name for member in self.outline or self.members()}
-        return {name: point for name, point in self._roster.points.items() if name in kept}
+        return self._scenarios.points()
 
     def spectra(self, at: float | None = None) -> dict[str, Spectrum]:
         """Each member's cycles in a year, at the traffic and corrosion of the age `at`; by default `spectra_age`.
@@ -215,10 +180,7 @@ class Study:
 
     def model(self, scenario: str = PRIOR) -> FatigueModel:
         """One scenario's probability model."""
-        self._require(scenario)
-        if scenario not in self._models:
-            self._models[scenario] = self._build(scenario, self._members_in(scenario)[0], self._response)
-        return self._models[scenario]
+        return self._scenarios.model(scenario)
 
     def run(
         self,
@@ -233,16 +195,16 @@ class Study:
 
         names = [scenarios] if isinstance(scenarios, str) else list(dict.fromkeys(scenarios or self.scenarios))
         for name in names:
-            self._require(name)
+            self._scenarios.require(name)
         stated = dataclasses.asdict(self.document.analysis.settings(**settings))
         self.members(executor=executor, progress=progress)
-        self._check_models()
-        doubts = {name: (*self._doubts, *self._members_in(name, executor, progress)[1]) for name in names}
-        analysis = FatigueAnalysis([*map(self.model, names)], executor=executor, progress=progress, **stated)
+        self._scenarios.check()
+        models = [self._scenarios.model(name, executor, progress) for name in names]
+        analysis = FatigueAnalysis(models, executor=executor, progress=progress, **stated)
         with located(str(self.path)):
             analysis.run()
         result = analysis.getResult()
-        solved = {k: dataclasses.replace(s, warnings=(*doubts[k], *s.warnings)) for k, s in result.scenarios.items()}
+        solved = {name: self._with_doubts(each, name) for name, each in result.scenarios.items()}
         opened = self.opened.isoformat() if self.opened else None
         return dataclasses.replace(result, title=self.title, opened=opened, scenarios=solved)
 
@@ -261,16 +223,17 @@ class Study:
 
         `settings`, such as `horizon`, replace the file's. The other arguments are those of `InspectionSchedule`.
         """
+        from ot_fatigue.files.planning import plan_settings
         from ot_fatigue.planning.schedule import InspectionSchedule
 
         with located(str(self.path)):
-            chosen, stated = named("technique", technique, self.techniques), self._plan_settings(settings)
-        model = self._solved_model(scenario, progress)
+            chosen, stated = named("technique", technique, self.techniques), plan_settings(self._scenarios, settings)
+        model = self._scenarios.model(scenario, None, progress)
         stated |= {"members": members, "each_member": each_member, "min_interval": min_interval}
         with located(str(self.path)):
             schedule = InspectionSchedule(model, chosen, progress=progress, **stated)
             schedule.run()
-        return schedule.getResult()
+        return self._with_doubts(schedule.getResult(), scenario)
 
     def optimise(
         self,
@@ -285,151 +248,15 @@ class Study:
 
         `interventions`, and `settings` such as `seed`, replace the file's.
         """
-        job = self._optimisation(scenario, search, interventions, progress, settings)
+        from ot_fatigue.files.planning import optimisation
+
+        job = optimisation(self._scenarios, scenario, search, interventions, progress, settings)
         with located(str(self.path)):
             job.run()
-        return job.getResult()
+        return self._with_doubts(job.getResult(), scenario)
 
-    def _optimisation(
-        self,
-        scenario: str,
-        search: bool,
-        interventions: int | None,
-        progress: Progress | None,
-        settings: Mapping[str, Any],
-    ) -> "MaintenanceOptimisation | RiskAnalysis":
-        from ot_fatigue.files.planning import maintenance_optimisation, risk_analysis
-
-        document = self.document
-        with located(str(self.path)):
-            if (table := document.maintenance or document.risk) is None:
-                raise InputError("it has nothing to optimise. Add [costs], and [risk] or [maintenance].")
-            if interventions is not None and document.maintenance is None:
-                raise InputError("interventions are for [maintenance]. In [risk], give most_visits.")
-            stated = self._plan_settings(settings)
-        self._check_plans()
-        model = self._solved_model(scenario, progress)
-        with located(str(self.path)):
-            if isinstance(table, RiskTable):
-                return risk_analysis(document, table, model, search, progress, stated)
-            return maintenance_optimisation(document, table, model, search, interventions, progress, stated["seed"])
-
-    def _read_events(self) -> dict[str, list[Event]]:
-        definitions = Definitions(self.opened, self.document.technique, self.document.repair)
-        folder, spelling = self.path.parent, cache(self._roster.spelling)
-        return {PRIOR: []} | {each.name: each.build(definitions, folder, spelling) for each in self.document.scenario}
-
-    def _read_updates(self) -> dict[str, list[ModelUpdate]]:
-        tables = [each for each in self.document.scenario if each.model_updates]
-        updates = {each.name: each.updates(self.opened, self.path.parent) for each in tables}
-        for name, own in updates.items():
-            for number, update in enumerate(own, 1):
-                with located(f'scenario "{name}", model update {number}'):
-                    check_update(update, self.loading, self.document.uncertain)
-        return updates
-
-    def _members_in(
-        self, scenario: str, executor: Executor | None = None, progress: Progress | None = None
-    ) -> tuple[list[Member], list[str]]:
-        """The members with the stresses of a scenario's model updates, and the doubts about those."""
-        members = self.members(executor=executor, progress=progress)
-        if self.loading is None or scenario not in self.updates:
-            return members, []
-        if scenario not in self._updated:
-            points, initial = self.points(), {member.name: member.eras for member in members}
-            with located(f'{self.path}: scenario "{scenario}", model updates'):
-                eras, doubts = updated_eras(self.loading, points, initial, self.updates[scenario], executor, progress)
-            for doubt in doubts:
-                warnings.warn(doubt, FatigueWarning, stacklevel=3)
-            updated = [dataclasses.replace(each, spectrum=eras.get(each.name, each.spectrum)) for each in members]
-            self._updated[scenario] = updated, doubts
-        return self._updated[scenario]
-
-    @contextmanager
-    def _noting_doubts(self) -> Iterator[None]:
-        """Doubts about the inputs are doubts about every answer: they are issued now, and saved with each."""
-        with warnings.catch_warnings(record=True) as raised:
-            warnings.simplefilter("always", FatigueWarning)
-            yield
-        for each in raised:
-            if str(each.message) not in self._doubts:
-                warnings.warn(each.message, stacklevel=4)
-                self._doubts += [str(each.message)] if issubclass(each.category, FatigueWarning) else []
-
-    def _require(self, scenario: str) -> None:
-        if scenario not in self.events:
-            raise InputError(f"{self.path}: {unknown('scenario', scenario, self.events)}")
-
-    @cached_property
-    def _mentioned(self) -> list[str]:
-        """The names that events and cut sets use."""
-        lists = [event.members for events in self.events.values() for event in events if event.members != "all"]
-        return list(dict.fromkeys(name for names in (*lists, *(self.document.system.cut_sets or ())) for name in names))
-
-    @cached_property
-    def _outline(self) -> list[Member]:
-        return self._roster.outline(self._mentioned)
-
-    def _check_models(self) -> None:
-        for name in () if self._checked else self.events:
-            if self.loading is None:
-                self.model(name)
-            else:
-                self._build(name, self._outline)
-        self._checked = True
-
-    def _check_plans(self) -> None:
-        from ot_fatigue.files.planning import check_plans
-
-        with located(str(self.path)):
-            check_plans(self.document)
-
-    def _plan_settings(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """A plan chooses its own times."""
-        if self.loading is not None and changes.get("horizon", 0) > self.settings.end:
-            raise InputError("stresses and members are worked out up to the study's horizon. Raise it there.")
-        return dataclasses.asdict(self.settings) | {"times": None} | {**changes}
-
-    def _solved_model(self, scenario: str, progress: Progress | None) -> FatigueModel:
-        self._require(scenario)
-        self._members_in(scenario, None, progress)
-        return self.model(scenario)
-
-    def _check_kept(self, members: Sequence[Member]) -> None:
-        kept = {member.name for member in members}
-        if lost := next((name for name in self._mentioned if name in self._roster.points and name not in kept), None):
-            raise InputError(
-                f'an event or a cut set names "{lost}", which is not among the most damaged. '
-                "Raise most_damaged, or give that element a [[member]] of its own."
-            )
-
-    @cached_property
-    def _response(self) -> ModelResponse | None:
-        if self.loading is None or not self.document.uncertain:
-            return None
-        points = self.points()
-        exponents = {each.name: exponent_of(each.damage or self.damage) for each in self.members()}
-        return ModelResponse(self.loading, points, self.document.uncertain, m=exponents, horizon=self.settings.end)
-
-    def _description(self, scenario: str) -> str:
-        return next((each.description for each in self.document.scenario if each.name == scenario), "")
-
-    def _build(self, scenario: str, members: Sequence[Member], response: ModelResponse | None = None) -> FatigueModel:
-        document = self.document
-        # A fault in the prior is the whole study's.
-        with located(str(self.path) if scenario == PRIOR else f'{self.path}: scenario "{scenario}"'):
-            return FatigueModel(
-                members,
-                self.damage,
-                load_scale=document.load.scale,
-                traffic_volume=document.load.traffic_volume,
-                events=self.events[scenario],
-                age=self.age,
-                cut_sets=document.system.cut_sets,
-                response=response,
-                name=scenario,
-                description=self._description(scenario),
-            )
+    def _with_doubts(self, result: Any, scenario: str) -> Any:
+        return dataclasses.replace(result, warnings=(*self._scenarios.doubts_about(scenario), *result.warnings))
 
 
 def read_study(path: str | os.PathLike[str]) -> Study:

@@ -166,3 +166,13 @@ def test_a_study_knows_the_files_that_it_reads_and_which_have_changed(tmp_path):
     assert study.changed_inputs() == [folder / "log.csv"]
     compared = otf.Comparison(folder / "monitored.toml").inputs
     assert {path.name for path in compared} == {"monitored.toml", "girder.py", "line.csv", "strain.csv"}
+
+
+def test_a_plan_carries_the_doubts_about_its_inputs(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "copy")
+    text, factor = (folder / "risk.toml").read_text(), 'stress_factor = { file = "factor.json" }'
+    (folder / "risk.toml").write_text(text.replace("[45.0]", "[30.0]").replace("\n\n[tech", f"\n{factor}\n[tech"))
+    with pytest.warns(otf.FatigueWarning):
+        study = otf.read_study(folder / "risk.toml")
+        plans = study.optimise(search=False), study.schedule("eddy", horizon=25)
+    assert all("3 ratios from 3 gauges" in plan.warnings[0] for plan in plans)
