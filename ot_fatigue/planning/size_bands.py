@@ -13,7 +13,7 @@ from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.core.variables import quantile
 from ot_fatigue.damage.gamma_process import Process
-from ot_fatigue.damage.protocol import CrackModel
+from ot_fatigue.damage.protocol import CrackModel, Separable
 from ot_fatigue.evidence.events import Detection, Inspection, Measured, StressChange
 from ot_fatigue.planning.population import Population, Proposal, dimension
 from ot_fatigue.reliability.detail import Crack
@@ -23,7 +23,9 @@ from ot_fatigue.reliability.process_sizes import ProcessSizes
 from ot_fatigue.reliability.settings import Settings
 
 LEVELS = (0.05, 0.5, 0.95)
-STEPS = 40
+STEPS = 32
+FEWEST, MOST = 3000, 20_000
+"""Samples."""
 SMALLEST = 1e-3
 """mm. The graph's logarithmic axis ends here."""
 
@@ -112,7 +114,9 @@ def size_bands(model: FatigueModel, members: Sequence[str], settings: Settings) 
 def _weighted(model: FatigueModel, settings: Settings) -> Weighted:
     @cache
     def population() -> Population:
-        size = int(np.clip(5e6 / (model.space.dimension + 1), 4000, 20_000))
+        # A size that must be integrated step by step costs a hundred times one in closed form.
+        quick = all(isinstance(damage, Separable) for damage in {id(c.damage): c.damage for c in model.cracks}.values())
+        size = int(np.clip(5e6 / (model.space.dimension + 1), FEWEST, MOST)) if quick else FEWEST
         return Population(Proposal(model, settings, failing=False), size, (settings.seed,))
 
     lattice = cache(lambda crack: ProcessSizes(crack, model.space))

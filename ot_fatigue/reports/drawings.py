@@ -104,8 +104,8 @@ def draw_bridge(geometry: Geometry, elements: Mapping[str, int], scenario: Scena
     low, high = np.min([*page.values()], axis=0), np.max([*page.values()], axis=0)
     margin = 0.03 * (float((high - low).max()) or 1.0)
     named = leading_members(scenario)[:MOST_NAMED]
-    marked = sorted((*outlines[elements[name]].mean(axis=0), name) for name in named if name in looks)
-    places = _apart([x for x, *_ in marked], [name for *_, name in marked], low[0], max(high[0], low[0] + margin))
+    marked = sorted((x, y, name) for name in named if name in looks for x, y in [outlines[elements[name]].mean(axis=0)])
+    places = _apart([x for x, _, _ in marked], [name for _, _, name in marked], low[0], max(high[0], low[0] + margin))
     for place, (x, y, name) in zip(places, marked, strict=True):
         above = high[1] + 1.5 * margin
         drawables += [line([x, place], [y, above], "", "black", width=0.5), dots([x], [y], "", "black", "bullet")]

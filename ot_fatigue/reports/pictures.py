@@ -10,9 +10,11 @@ from typing import Any
 import matplotlib
 import openturns as ot
 from matplotlib.axis import Axis
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, ScalarFormatter
 from openturns.viewer import View
+
+from ot_fatigue.core.drawing import as_label, shortened
 
 _INK = "#39434c"
 _STYLE: dict[Any, Any] = {
@@ -20,7 +22,6 @@ _STYLE: dict[Any, Any] = {
     "font.size": 8.5,
     "axes.titlesize": 9.5,
     "axes.titleweight": "bold",
-    "axes.titlelocation": "left",
     "axes.edgecolor": _INK,
     "axes.linewidth": 0.6,
     "axes.axisbelow": True,
@@ -91,12 +92,13 @@ def _legend_shape(graphs: Sequence[ot.Graph], width: float) -> tuple[int, int]:
     return rows, math.ceil(len(labels) / rows)
 
 
-def _draw_panel(graphs: Sequence[ot.Graph], place: SubFigure, width: float) -> None:
-    entries = {}
+def _draw_panel(graphs: Sequence[ot.Graph], place: Any, width: float) -> None:
+    entries: dict[str, Any] = {}
     for number, graph in enumerate(graphs, 1):
         axes = place.add_subplot(math.ceil(len(graphs) / 2), min(len(graphs), 2), number)
         View(graph, figure=place, axes=[axes], add_legend=False)
-        axes.set_title(graph.getTitle())
+        # A title that counts as centred takes no room from the graphs beside it.
+        axes.set_title(_within(graph.getTitle(), 12.5 * width / min(len(graphs), 2)), x=0, ha="left")
         if not graph.getAxes():
             axes.set_aspect("equal")
         for axis in (axes.xaxis, axes.yaxis):
@@ -105,7 +107,16 @@ def _draw_panel(graphs: Sequence[ot.Graph], place: SubFigure, width: float) -> N
     place.suptitle("").set_in_layout(False)
     if entries:
         columns = _legend_shape(graphs, width)[1]
-        place.legend([*entries.values()], [*entries], loc="outside lower center", ncols=columns)
+        place.legend(
+            [*entries.values()],
+            [_within(label, 14 * width) for label in entries],
+            loc="outside lower center",
+            ncols=columns,
+        )
+
+
+def _within(label: str, characters: float) -> str:
+    return as_label(shortened(label.replace(r"\$", "$"), int(characters)))
 
 
 def _plain_ticks(axis: Axis) -> None:

@@ -61,7 +61,7 @@ def test_a_gamma_process_is_given_later_evidence_too():
     events = [otf.NoDetection(20, "all", GAUGE), otf.Measured(40, "all", GAUGE, 2.8)]
     (found,) = size_bands(otf.FatigueModel([otf.Member("rib", SPECTRUM)], process, events=events), ["rib"], SETTINGS)
 
-    times = np.array([10, 20, 30, 40, 46])
+    times = np.array([10, 20, 30, 40, 45])
     shapes = 4.0 * np.diff(grown(0.5, 6e-13, times), prepend=0.5)
     paths = 0.5 + np.random.default_rng(2).gamma(shapes, 1 / 4.0, (COUNT, len(times))).cumsum(axis=1).T
     weights = np.exp(-paths[1]) * norm.pdf(paths[3], 2.8, 0.15)

@@ -179,7 +179,7 @@ def test_a_report_is_of_its_own_study_as_that_was_read():
     ("arguments", "label", "value"),
     [
         ("schedule risk.toml --technique eddy", "Visits", lambda data: len(data["inspections"])),
-        ("optimise risk.toml --no-search --horizon 50", "Policy", lambda data: data["cheapest_meeting_target"]["name"]),
+        ("optimise risk.toml --no-search", "Policy", lambda data: data["cheapest_meeting_target"]["name"]),
         ("optimise gamma.toml --no-search", "Left alone", lambda data: f"{data['life_without_maintenance']:.1f} years"),
         ("fit pod trials.csv --size depth --found hit", "a90/95", lambda data: f"{data['a90_95']:.3g} mm"),
         (
@@ -187,11 +187,12 @@ def test_a_report_is_of_its_own_study_as_that_was_read():
             "Exponent",
             lambda data: f"m = {data['m']:.3f}",
         ),
-        ("model-factor monitored.toml", "Mean", lambda data: f"{data['mean']:.3f}"),
+        ("model-factor monitored.toml", "Mean", lambda data: f"{data['model_factor']['mean']:.3f}"),
         ("update-model monitored.toml modes.json", "Least MAC", lambda data: "1.000"),
     ],
 )
 def test_plans_and_fits_lead_with_their_answers(arguments, label, value):
+    Path("risk.toml").write_text(Path("risk.toml").read_text().replace("[45.0]", "[36.0]"))
     done = call(*arguments.split(), "--json", "o.json", "--report", "r.html")
     report = Report("r.html")
     assert (done.exit_code, report.alarms) == (0, [])

@@ -14,21 +14,13 @@ from ot_fatigue.files.schema.document import PRIOR
 from ot_fatigue.planning.history import today
 from ot_fatigue.planning.next_inspection import NextInspection, next_inspection
 from ot_fatigue.reliability.curve import ScenarioResult
-from ot_fatigue.reliability.result import FatigueResult
-from ot_fatigue.reliability.settings import Settings
 from ot_fatigue.reliability.wording import life_text
 from ot_fatigue.reports.dates import age_text, day_at, visit_age
+from ot_fatigue.reports.html.lead import Lead
 from ot_fatigue.reports.html.page import Fact
-from ot_fatigue.reports.html.subject import Subject
-from ot_fatigue.reports.lives import leading_scenario, life_error, life_order, life_year
+from ot_fatigue.reports.lives import life_error, life_order, life_year
 
 _ROUTINE = "This is for fatigue alone, and does not replace the inspections that the owner's rules require."
-
-
-def settings_of(result: FatigueResult, scenario: str) -> Settings:
-    """Those that a scenario was solved with."""
-    keys = ("times", "horizon", "target_beta", "criterion", "seed", "precision")
-    return Settings(method=result.scenarios[scenario].method, **{key: getattr(result, key) for key in keys})
 
 
 @dataclass(frozen=True)
@@ -44,11 +36,10 @@ class Advice:
 class Answer:
     """Of the scenario that leads."""
 
-    def __init__(self, result: FatigueResult, subject: Subject) -> None:
-        self._result, self._subject = result, subject
-        self.name = leading_scenario(result)
-        self.scenario = result.scenarios[self.name]
-        self._opened = None if result.opened is None else date.fromisoformat(result.opened)
+    def __init__(self, lead: Lead) -> None:
+        self._result, self._subject, self._settings = lead.result, lead.subject, lead.settings
+        self._name, self._scenario = lead.name, lead.scenario
+        self._opened = None if lead.result.opened is None else date.fromisoformat(lead.result.opened)
 
     def facts(self) -> list[Fact]:
         """The governing member, the life and the remaining life."""
@@ -57,17 +48,17 @@ class Answer:
     def basis(self) -> str:
         """Which scenario this is, why, and what a life means."""
         result, others = self._result, [name for name in self._result.scenarios if name != PRIOR]
-        about = f" ({self.scenario.description})" if self.scenario.description else ""
+        about = f" ({self._scenario.description})" if self._scenario.description else ""
         if not others:
             which = "These figures are for the prior: no inspection or repair is counted."
         elif len(others) == 1:
-            which = f'These figures are for scenario "{self.name}"{about}.'
+            which = f'These figures are for scenario "{self._name}"{about}.'
         else:
             why = (
-                "one for which no life was found" if self.scenario.system.life_status == "failed" else "the least safe"
+                "one for which no life was found" if self._scenario.system.life_status == "failed" else "the least safe"
             )
             which = (
-                f'These figures are for scenario "{self.name}"{about}: of the {len(others)} scenarios besides the '
+                f'These figures are for scenario "{self._name}"{about}: of the {len(others)} scenarios besides the '
                 f"prior, it is {why}. If another is the bridge's true history, report on that one alone."
             )
         span = "in one year" if result.criterion == "annual" else "since the opening"
@@ -78,7 +69,7 @@ class Answer:
 
     def alarms(self) -> Iterator[str]:
         """A method that failed, in any scenario, and a target that is already missed."""
-        result, system = self._result, self.scenario.system
+        result, system = self._result, self._scenario.system
         if failed := [f'"{name}"' for name, each in result.scenarios.items() if self._failed(each)]:
             yield (
                 f"The method FAILED for all or part of scenario {', '.join(failed)}. What is marked FAILED has no "
@@ -94,7 +85,7 @@ class Answer:
         )
 
     def _governing(self) -> Fact:
-        scenario, label = self.scenario, "Governing member"
+        scenario, label = self._scenario, "Governing member"
         if scenario.system.life_status == "failed":
             return Fact(label, "Not known", "The method failed.", "bad")
         name = next(iter(scenario.ranking), min(scenario.members, key=lambda each: life_order(scenario.members[each])))
@@ -108,7 +99,7 @@ class Answer:
         return Fact(label, name, f"{part} Its own life: {life_text(curve, self._result.horizon)}{years}.")
 
     def _life(self) -> Fact:
-        system, label = self.scenario.system, "Life of the bridge"
+        system, label = self._scenario.system, "Life of the bridge"
         if system.life_status == "failed":
             return Fact(label, "FAILED", "The method found no trustworthy life.", "bad")
         year, error = life_year(system, self._result), life_error(system)
@@ -118,7 +109,7 @@ class Answer:
         return Fact(label, f"{life_text(system, self._result.horizon)} years", " ".join(details))
 
     def _remaining(self) -> Fact:
-        system, age, label = self.scenario.system, self._result.age, "Remaining life"
+        system, age, label = self._scenario.system, self._result.age, "Remaining life"
         if system.life_status == "failed":
             return Fact(label, "FAILED", "This says nothing of safety.", "bad")
         if age is None:
@@ -132,7 +123,7 @@ class Answer:
 
     def advice(self) -> Advice:
         """When to inspect next or, if that cannot be said, why and what to add."""
-        system, label = self.scenario.system, "Next inspection"
+        system, label = self._scenario.system, "Next inspection"
         if system.life_status == "past_horizon":
             text = (
                 f"No inspection for fatigue is needed to hold the target up to the horizon, {self._result.horizon:.4g} "
@@ -143,7 +134,7 @@ class Answer:
             if system.life is None:
                 raise AnalysisError("it follows from the life, which the method did not find. Try another method.")
             name, technique = self._technique()
-            settings, model = settings_of(self._result, self.name), self._subject.model(self.name)
+            settings, model = self._settings, self._subject.model(self._name)
             visit = next_inspection(model, technique, settings, system.life)
         except FatigueError as error:
             return Advice(
@@ -153,13 +144,15 @@ class Answer:
 
     def _technique(self) -> tuple[str, Technique]:
         """Of those that can detect, the one that was used last, or else the first."""
-        model = self._subject.model(self.name)
+        model = self._subject.model(self._name)
         if not all(isinstance(member.damage or model.damage, CrackModel) for member in model.members):
             raise InputError(
                 "a member on an S-N curve has no crack for an inspection to find. Describe it in [crack], which "
                 "the command calibrate fits to the curve, and add a [technique.NAME]."
             )
-        known = {name: each for name, each in self._subject.techniques(self.name).items() if each.threshold is not None}
+        known = {
+            name: each for name, each in self._subject.techniques(self._name).items() if each.threshold is not None
+        }
         if not known:
             raise InputError("no technique says what it can find. Add a [technique.NAME] with detectable_size or pod.")
         last = {e.technique: e.time for e in sorted(model.events, key=lambda e: e.time) if isinstance(e, Inspection)}
@@ -167,7 +160,7 @@ class Answer:
 
     def _advice(self, visit: NextInspection, technique: str, start: float) -> Advice:
         label, how = "Next inspection", f'Every member, with "{technique}".'
-        doubts = tuple(f"next inspection: {each}" for each in visit.warnings if each not in self.scenario.warnings)
+        doubts = tuple(f"next inspection: {each}" for each in visit.warnings if each not in self._scenario.warnings)
         if visit.time is None:
             text = "The annual index is above its target again, and stays there up to the horizon with no inspection."
             return Advice(Fact(label, "None needed", "For this target, up to the horizon."), text, (), doubts)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from datetime import date
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -92,10 +91,11 @@ def _model(model: FatigueModel) -> Iterator[Table]:
     whole |= model.response.variables() if model.response else {}
     rows = [[name, in_words(value), "the whole bridge"] for name, value in whole.items()]
     rows += [["dependence", _fields(link), "the whole bridge"] for link in model.dependence]
-    described = cache(lambda damage: list(_damage(damage)))
+    first = {crack.detail.member.name: crack.damage for crack in reversed(model.cracks)}
+    described = {key: list(_damage(damage)) for key, damage in {id(each): each for each in first.values()}.items()}
     users: dict[tuple[str, str, int], list[str]] = {}
     for member in model.members:
-        for entry in [*described(member.damage or model.damage), *((*pair, 0) for pair in _own(member))]:
+        for entry in [*described[id(first[member.name])], *((*pair, 0) for pair in _own(member))]:
             users.setdefault(entry, []).append(member.name)
     order = {key: k for k, key in enumerate(dict.fromkeys(key for key, *_ in users))}
     for (key, value, _), names in sorted(users.items(), key=lambda item: order[item[0][0]]):
