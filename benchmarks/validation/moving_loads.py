@@ -94,6 +94,7 @@ def compare() -> Section:
                     for k in worst
                 ),
             ),
-            """That agreement does not hold for every bridge and speed: see the limits in [Dynamics](dynamics.md).""",
+            """That agreement does not hold for every bridge and speed: see the limits in [Dynamics](dynamics.md). The
+            tests compare each vehicle of the catalogue with its transcription, axle by axle.""",
         ],
     )
