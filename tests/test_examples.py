@@ -91,6 +91,6 @@ def test_every_other_example_is_a_study_that_gives_a_life(name):
     assert name.endswith(".toml"), f"write a test that runs {name}"
     study = otf.read_study(EXAMPLES / name)
     study.check()
-    result = study.run(precision=0.1)
+    result = study.run("prior", precision=0.1)
     assert not result.failed
-    assert 0 < result.getFatigueLife(scenario="prior") < result.horizon
+    assert 0 < result.getFatigueLife() < result.horizon

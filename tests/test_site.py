@@ -1,5 +1,6 @@
 """The site builds with no warning, needs no network, and shows the tutorial's outputs and every public name."""
 
+import html
 import json
 import re
 import shutil
@@ -32,10 +33,14 @@ def test_the_site_builds_and_its_tutorial_agrees_with_itself(tmp_path):
 
     whole = "".join(pages.values())
     assert re.findall(r'<(?:script|img|link)\b[^>]*(?:src|href)="(?:https?:)?//[^"]*', whole) == []
-    names = {line.partition("(")[0] for line in LISTED}
-    assert names - set(re.findall(r'id="([\w.]+)"', whole)) == set()
+    shown = set(re.findall(r'id="((?:ot_fatigue|fe_models)\.[\w.]+)"', whole))
+    calls = [line.partition("(") for line in LISTED]
+    promised = {name for name, _, _ in calls}
+    arguments = {f"{name}.{word}" for name, _, rest in calls for word in re.findall(r"\w+", rest)}
+    assert promised - shown == set()
+    assert shown - promised - arguments == set()
 
-    tutorial = pages["tutorial.html"]
+    tutorial = html.unescape(pages["tutorial.html"])
     assert tutorial.count('src="_images/') >= 5
     assert "output stderr" not in tutorial
     peak, form, ours = (
@@ -43,7 +48,7 @@ def test_the_site_builds_and_its_tutorial_agrees_with_itself(tmp_path):
         for pattern in (
             r"peak: ([\d.]+) MPa",
             r"gives beta = ([\d.]+), and ot-fatigue ([\d.]+)",
-            r"yours is ([\d.]+) years, and ot-fatigue&#39;s ([\d.]+)",
+            r"yours is ([\d.]+) years, and ot-fatigue's ([\d.]+)",
         )
     )
     assert float(peak[0]) == pytest.approx(0.5 * 7.5 / 6 / 0.025 / 1000)

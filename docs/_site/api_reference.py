@@ -7,6 +7,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from sphinx.application import Sphinx
+from sphinx.pycode import ModuleAnalyzer
 
 PROMISED = Path("tests", "public_api.txt")
 
@@ -31,13 +32,22 @@ def _fields(value: object) -> list[str]:
     return [field.name for field in dataclasses.fields(value) if field.init] if dataclasses.is_dataclass(value) else []
 
 
+def _attributes(kind: type) -> list[str]:
+    """Those that are set on an instance and documented there."""
+    source = ModuleAnalyzer.for_module(kind.__module__)
+    return [name for owner, name in source.find_attr_docs() if owner == kind.__name__]
+
+
 def _entry(name: str, members: list[str]) -> str:
     value = resolve_name(name)
     if inspect.isfunction(value):
         return f".. autofunction:: {name}\n"
     if not inspect.isclass(value):
         return f".. py:data:: {name}\n\n   By name: {', '.join(f'`{key}`' for key in value)}.\n"
-    listed = f"   :members: {', '.join(members)}\n   :undoc-members:\n   :inherited-members:\n" if members else ""
+    # With inherited members, autodoc takes all members, and so is told which to leave out.
+    internal = ", ".join(sorted({*dir(value), *_fields(value), *_attributes(value)} - set(members)))
+    options = ("members:", "undoc-members:", "inherited-members:", f"exclude-members: {internal}")
+    listed = "".join(f"   :{option}\n" for option in options if members)
     if name.count(".") > 1:
         return f".. autoclass:: {name}()\n{listed}\n   *You are given this, and neither import nor make it.*\n"
     own_init = "__init__" in vars(value) and not dataclasses.is_dataclass(value) and value.__init__.__doc__
