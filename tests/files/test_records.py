@@ -284,3 +284,9 @@ def test_a_row_of_the_time_and_numbered_channels_is_the_header(tmp_path):
     path.write_text(path.read_text().replace("time", "Uhr"))
     with pytest.raises(InputError, match=r"row 1.*--header-row"):
         list(read_record(path).blocks())
+
+
+def test_a_reading_that_would_overflow_is_refused_by_its_row(tmp_path):
+    (path := tmp_path / "r.csv").write_text("SG1\n" + "1.5\n-2.5\n" * 1500 + "1e308\n0.5\n")
+    with pytest.raises(InputError, match=r"row 3002.*too large"):
+        list(read_record(path).blocks())

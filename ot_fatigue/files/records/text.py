@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ot_fatigue.core.errors import FatigueWarning, InputError, located
+from ot_fatigue.files.faults import LARGEST
 from ot_fatigue.files.records.columns import Columns
 from ot_fatigue.files.records.loggers import Layout, logger_layout
 from ot_fatigue.files.records.source import RecordOptions
@@ -133,9 +134,10 @@ class TextSource:
         marks = (
             np.arange(len(lines)) if len(rows) == len(lines) else np.flatnonzero([*map(bool, map(str.strip, lines))])
         )
-        if len(marks) != len(rows):
+        values = np.column_stack([rows[f"f{k}"] for k in wanted])
+        if len(marks) != len(rows) or np.isfinite(values[np.abs(values) > LARGEST]).any():
             return None
-        return Block(number + marks.astype(np.int64), times, np.column_stack([rows[f"f{k}"] for k in wanted]))
+        return Block(number + marks.astype(np.int64), times, values)
 
     def _parsed(self, lines: list[str], kinds: dict[int, str]) -> Any:
         delimiter = None if self._delimiter in (SPACES, COLUMNS_OF_SPACES, SINGLE) else self._delimiter
