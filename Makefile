@@ -25,7 +25,7 @@ docs: $(VENV)/installed-dev
 picture: $(VENV)/installed
 	$(BIN)/$(DEMO) --plot docs/demo.png
 	$(BIN)/python -c "from PIL import Image; p = Image.open('docs/demo.png').convert('RGB'); \
-		p.thumbnail((640, 640), Image.LANCZOS); p.quantize(128, Image.FASTOCTREE).save('docs/demo.png', optimize=True)"
+		p.thumbnail((640, 640), Image.LANCZOS); p.quantize(96, Image.MAXCOVERAGE).save('docs/demo.png', optimize=True)"
 
 # Each of these gets a fresh environment, so this needs a package index.
 wheels: $(VENV)/installed-dev
