@@ -21,8 +21,8 @@ MOST_RULED = 20
 _WORDS = {"too_safe": "too safe to resolve", "certain": "certain failure", "failed": "method failed"}
 _EVENT_MARKS = {
     "no_detection": ("nothing found", GREEN, "fsquare"),
-    "detected": ("crack found", RED, "fdiamond"),
-    "measured": ("crack measured", "black", "fcircle"),
+    "detected": ("crack found", RED, "ftriangleup"),
+    "measured": ("crack measured", "black", "fdiamond"),
     "repair": ("repair", BLUE, "plus"),
 }
 
@@ -90,12 +90,13 @@ def _events(events: Sequence[tuple[float, str]], low: float, high: float) -> Ite
     kinds, step = list(dict.fromkeys(kind for _, kind in events)), _step(low, high)
     if len(every := {time for time, _ in events}) <= MOST_RULED:
         yield from (
-            line([time] * 2, [low - (2 + len(kinds)) * step, high], "", GREY, width=0.7) for time in sorted(every)
+            line([time] * 2, [low - (1.4 + 1.6 * len(kinds)) * step, high], "", GREY, width=0.7)
+            for time in sorted(every)
         )
     for row, kind in enumerate(kinds):
         times = sorted({time for time, own in events if own == kind})
-        mark = _EVENT_MARKS.get(kind, (kind.replace("_", " "), SLATE, "star" if kind == "survived" else "diamond"))
-        yield dots(times, [low - (3 + row) * step] * len(times), *mark)
+        mark = _EVENT_MARKS.get(kind, (kind.replace("_", " "), SLATE, "star" if kind == "survived" else "square"))
+        yield dots(times, [low - (3 + 1.6 * row) * step] * len(times), *mark)
 
 
 def _target(result: "FatigueResult", ages: Sequence[float], level: float) -> ot.Curve:

@@ -81,7 +81,7 @@ def _height(graphs: Sequence[ot.Graph], size: tuple[float, float]) -> float:
         return size[1] * math.ceil(len(graphs) / 2) + legend
     box = graphs[0].getBoundingBox()
     wide, high = box.getUpperBound() - box.getLowerBound()
-    return min(size[0] * high / wide + 0.45, 1.5 * size[1]) + legend
+    return min(size[0] * high / wide + 0.7, 1.5 * size[1]) + legend
 
 
 def _legend_shape(graphs: Sequence[ot.Graph], width: float) -> tuple[int, int]:

@@ -50,7 +50,7 @@ def test_a_target_that_is_lost_gives_its_year_and_no_schedule():
 def test_the_rib_s_front_is_listed_and_drawn():
     done, data = call("optimise", RIB, "--plot", "rib.svg")
     assert (done.exit_code, [plan["name"] for plan in data["plans"]]) == (0, ["A1", "A2", "B1", "B2"])
-    assert f"{data['front'][-1]['life']:.2f}" in done.stdout
+    assert f"{data['front'][-1]['expected_life']:.2f}" in done.stdout
     assert "Plan B2" in Path("rib.svg").read_text()
 
 

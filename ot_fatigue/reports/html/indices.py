@@ -40,7 +40,7 @@ def index_blocks(lead: Lead) -> Iterator[Block]:
             )
             for name in lead.drawn
         ]
-        yield Figure(graphs, "The governing member and those with the shortest lives, each with its own events.", 2.3)
+        yield Figure(graphs, "The governing member and those with the shortest lives, each with its own events.", 1.95)
     if len(result.scenarios) > 2:
         cut = f" At most {MOST_SCENARIOS} are drawn." * (len(result.scenarios) > MOST_SCENARIOS)
         yield Figure([draw_scenarios(result)], f"The bridge's index in each scenario.{cut}", 3.0)

@@ -95,7 +95,7 @@ def crack_blocks(lead: Lead) -> Iterator[Block]:
     yield Figure(
         [each.draw() for each in bands],
         caption + f" {left} more members have finds." * bool(left),
-        2.4 if bands[1:] else 3.0,
+        2.05 if bands[1:] else 3.0,
     )
 
 
