@@ -132,8 +132,8 @@ def compare() -> Section:
                 ),
             ),
             f"""They are worst after measuring a crack, whose posterior is thin and curved, and at the corners that a
-            knee or a threshold puts in the limit state. Their error can grow further with the number of measurements.
-            For members 13 and 27 of `calumet` in scenarios 1 to 6, where the target is 0.2, `form` is within
+            threshold puts in the limit state. Their error can grow further with the number of measurements. For members
+            13 and 27 of `calumet` in scenarios 1 to 6, where the target is 0.2, `form` is within
             {abs(worst(promised).gap):.3f}.""",
         ],
     )
