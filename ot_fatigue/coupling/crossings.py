@@ -8,6 +8,7 @@ from fe_models import Passage
 from fe_models.passage import WALKING_PACE
 from ot_fatigue.core.errors import InputError, located, unknown
 from ot_fatigue.coupling.traffic import DIRECTIONS, Period, Traffic
+from ot_fatigue.coupling.translation import translated
 
 MOST_MEETINGS = 20_000
 
@@ -89,6 +90,7 @@ def _runs(entry: Traffic) -> list[tuple[Run, float]]:
     """Each with its fraction of the entry's passages."""
     ways, runs = DIRECTIONS[entry.direction], []
     for (vehicle, share), backward in product(entry.mix.shares, ways):
-        passage = Passage(vehicle, entry.speed_of(vehicle) or WALKING_PACE, backward=backward)
+        with translated():
+            passage = Passage(vehicle, entry.speed_of(vehicle) or WALKING_PACE, backward=backward)
         runs.append((Run(entry.track or "", passage, entry.load_factor), share / len(ways)))
     return runs
