@@ -12,7 +12,9 @@ class Initiation:
     """N = K / S^m cycles at a range of S MPa. Under a spectrum they add up by Miner's rule."""
 
     K: Quantity
+    """In cycles times MPa^m."""
     m: float
+    """The slope of the initiation curve, and not of the growth law."""
 
     def __post_init__(self) -> None:
         check_positive("K", self.K)

@@ -46,6 +46,7 @@ class Walker:
     """da/dN = C (dK / (1 - R)^(1 - gamma))^m, so that C is the value at R = 0."""
 
     gamma: float
+    """From 0 to 1. At 1 the stress ratio has no effect."""
 
     def __post_init__(self) -> None:
         if not 0 <= finite("gamma", self.gamma) <= 1:

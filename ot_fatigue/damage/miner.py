@@ -34,6 +34,7 @@ class MinerRule(Described):
     knee: float | None = None
     """In MPa."""
     critical_damage: Quantity = 1.0
+    """Miner's sum at failure."""
     _: KW_ONLY
     cut_off: float | None = None
     """In MPa. A smaller range, after every factor on it, does no damage."""

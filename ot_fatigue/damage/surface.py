@@ -59,6 +59,7 @@ class SurfaceCrack:
     """a / c: for good, or at the start where both grow."""
     _: KW_ONLY
     grows: Literal["depth", "both"] = "depth"
+    """Whether the shape is fixed, or the depth and the length each follow their own stress intensity."""
     bending: float = 0.0
     """The share of the stress at the surface that is plate bending."""
     stress_gradient: bool = True

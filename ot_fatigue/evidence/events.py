@@ -264,6 +264,7 @@ class StressChange(Event):
 
     kind = "stress_change"
     factor: float
+    """It replaces any earlier factor, and does not multiply it."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

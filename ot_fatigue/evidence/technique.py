@@ -30,7 +30,9 @@ class LogLogisticPod:
     """A probability of detection whose log odds are `alpha + beta * ln(size)`, with the size in mm."""
 
     alpha: float
+    """The log odds of finding a crack of 1 mm."""
     beta: float
+    """The slope of the log odds against the logarithm of the size."""
     correlation: float = 0.0
     """The Pearson correlation between the detectable sizes of any two inspections."""
 

@@ -26,7 +26,9 @@ class MaintenancePlan:
     """When to inspect, and the fraction of the crack that is left if it is found (Eq. 13)."""
 
     times: Sequence[float]
+    """The bridge's age at each intervention."""
     coefficients: Sequence[float]
+    """For each, above 0 and at most 1."""
     name: str = ""
 
     def __post_init__(self) -> None:

@@ -10,6 +10,7 @@ from ot_fatigue.planning.history import today
 from ot_fatigue.planning.schedule import InspectionSchedule
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
+from ot_fatigue.reliability.solve import FALLBACK
 
 LOOK_AHEAD = 3.0
 """Years past the life: enough to tell whether the visit holds the target until another can be made."""
@@ -66,5 +67,5 @@ def _first_visit(model: FatigueModel, technique: Technique, settings: Settings) 
         lost_at=schedule.lost_at,
         method=schedule.method,
         # How long sampling takes is no doubt about the visit.
-        warnings=tuple(note for note in schedule.warnings if not note.startswith("integration does not apply")),
+        warnings=tuple(note for note in schedule.warnings if not note.startswith(FALLBACK)),
     )

@@ -21,7 +21,9 @@ class RepairMethod:
     """What a repair leaves, as in a `Repair` event."""
 
     size: Quantity
+    """Of the new crack, in mm."""
     crack: Mapping[str, Any] = field(default_factory=dict)
+    """For a replacement, the damage model's fields that are new."""
 
     def __post_init__(self) -> None:
         Repair(0.0, "all", self.size, self.crack)
@@ -33,6 +35,7 @@ class Policy(Described):
 
     name: str = ""
     times: Sequence[float] = ()
+    """The bridge's age at each visit."""
     interval: float | None = None
     """In years, up to the horizon."""
     first: float | None = None
@@ -40,6 +43,7 @@ class Policy(Described):
     technique: str | None = None
     """By name."""
     members: Sequence[str] | Literal["all"] = "all"
+    """The members or groups that each visit inspects."""
     repair_above: float = 0.0
     """A crack that is found is repaired if its reading is at least this many mm. At zero, every one is."""
 

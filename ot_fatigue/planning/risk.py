@@ -64,12 +64,15 @@ class RiskResult:
     criterion: str
     samples: int
     never: PolicyValue
+    """Of never inspecting."""
     stated: tuple[PolicyValue, ...]
+    """Of the policies that were given, in their order."""
     front: tuple[PolicyValue, ...]
     """By rising cost and reliability, among the policies found, those stated, and never inspecting."""
     ranked_for: Policy | None
     """The one inspection for which members are ranked."""
     ranking: tuple[MemberValue, ...]
+    """The member that is most worth inspecting comes first."""
     warnings: tuple[str, ...]
 
     def _repr_html_(self) -> str:

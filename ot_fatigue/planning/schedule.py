@@ -25,7 +25,7 @@ from ot_fatigue.reliability.curve import Curve
 from ot_fatigue.reliability.estimate import FURTHEST
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Options, Settings
-from ot_fatigue.reliability.solve import SAMPLING, solve
+from ot_fatigue.reliability.solve import EARLY_LIFE, SAMPLING, solve
 
 SURE = 0.95
 UNLIKELY = "the model finds it all but impossible that, after this history, the visits find nothing."
@@ -252,7 +252,7 @@ class InspectionSchedule(Algorithm[ScheduleResult]):
         if self._method not in SAMPLING:
             self._method = result.method
         # That a life lies before an inspection is said here in the schedule's own words.
-        notes = [note for note in result.warnings if not note.startswith("the bridge's life,")]
+        notes = [note for note in result.warnings if not note.startswith(EARLY_LIFE)]
         if len(model.events) > len(self._model.events):
             notes = [UNLIKELY if "all but impossible" in note else note for note in notes]
         self._notes |= dict.fromkeys(notes)

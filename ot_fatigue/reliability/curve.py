@@ -29,6 +29,7 @@ class Curve:
     error_estimate: Numbers | None = None
     """Of beta, from `integration`: the change on refining its grid."""
     status: tuple[Status, ...]
+    """At each time "ok", or why there is no index: "too_safe" to resolve, "certain" failure, or the method "failed"."""
     annual_beta: Numbers
     """For failure in the year before each time, given survival to its start."""
     annual_standard_error: Numbers | None = None
@@ -36,6 +37,7 @@ class Curve:
     life: float | None
     """The age at which the criterion's index first falls to the target."""
     life_status: Status
+    """It is "ok", "past_horizon" or "failed"."""
     life_standard_error: float | None = None
     """In years, from a sampling method."""
     remaining_life: float | None = None

@@ -33,6 +33,7 @@ class Member(Described):
     """In place of the bridge's. `dataclasses.replace(law, C=...)` overrides one variable and shares the rest."""
     _: KW_ONLY
     stress_factor: Quantity = 1.0
+    """On this member's stresses, beside the bridge's load scale."""
     corrosion: Corrosion | None = None
     group: str | None = None
     """A group has a result of its own, for the failure of any of its members. Events may name it."""

@@ -42,12 +42,15 @@ class FatigueModel:
     traffic_volume: Quantity = 1.0
     """One factor on every number of cycles."""
     events: Sequence[Event] = ()
+    """Inspections, repairs and changes of stress, in any order of time."""
     age: float | None = None
     """Today's age: every member has survived until then, and remaining lives count from it."""
     cut_sets: Sequence[Sequence[str]] | None = None
     """The bridge fails when every member of one set has. By default, when any member has."""
     dependence: Sequence[Dependence] = ()
+    """Between any variables, by their names in `getDistribution`."""
     response: StressResponse | None = None
+    """A `ModelResponse`, where parameters of the structural model are uncertain."""
     name: str = ""
     """The scenario's name in a result: by default "prior", or with events "updated"."""
     description: str = ""

@@ -7,6 +7,7 @@ from scipy.special import log_ndtr
 
 from ot_fatigue.core.marginal import Marginal, log_normal_density
 from ot_fatigue.core.numbers import Array
+from ot_fatigue.core.space import Space
 
 
 class Conditional:
@@ -48,3 +49,8 @@ class Known:
 
     def log_density(self, value: Array) -> Array:
         raise TypeError("a given value has no density")
+
+
+def independent(space: Space, slot: int | float | None) -> Conditional | Known:
+    """A variable of the model that nothing else tells of, or a constant."""
+    return Conditional(space.marginals[slot], 0.0, 1.0) if isinstance(slot, int) else Known(slot or 0.0)

@@ -13,14 +13,16 @@ from ot_fatigue.damage.gamma_process import Process
 from ot_fatigue.damage.protocol import Values
 from ot_fatigue.evidence.events import Measured
 from ot_fatigue.reliability.detail import Crack, Sighting
-from ot_fatigue.reliability.noise import Conditional, Known
+from ot_fatigue.reliability.noise import independent
 
 SURPRISING_SIZE = 1.1
 """A crack that is found to be more than this multiple of the mean path's size is worth a warning."""
 
 
 @dataclass(frozen=True)
-class _Seen:
+class Lattice:
+    """Sizes as an observation meets them."""
+
     size: Array
     failed: Mask
 
@@ -94,11 +96,10 @@ class ObservedProcess:
         return np.append(grown[: count - 1], stage.intact @ half[::-1][: len(stage.intact)])
 
     def _observe(self, sighting: Sighting) -> None:
-        stage, event, slot = self._stages[-1], sighting.event, sighting.noise
-        noise = Conditional(self._space.marginals[slot], 0.0, 1.0) if isinstance(slot, int) else Known(slot or 0.0)
+        stage, event, noise = self._stages[-1], sighting.event, independent(self._space, sighting.noise)
         weights = np.append(self._grown(stage, sighting.time), self._split(stage, sighting.time)[0])
         sizes = np.append(self._sizes, self._critical)
-        seen = _Seen(sizes, np.arange(len(sizes)) == len(self._sizes))
+        seen = Lattice(sizes, np.arange(len(sizes)) == len(self._sizes))
         updated = weights * np.exp(event.log_likelihood(seen, noise))
         chance = total = float(updated.sum())
         if isinstance(event, Measured):

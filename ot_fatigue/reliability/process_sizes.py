@@ -1,24 +1,18 @@
 """The size of a crack that grows by independent steps, given its observations both before and after."""
 
-from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 
 from ot_fatigue.core.errors import AnalysisError
-from ot_fatigue.core.numbers import Array, Mask
+from ot_fatigue.core.numbers import Array
 from ot_fatigue.core.space import Space
 from ot_fatigue.damage.gamma_process import Process
 from ot_fatigue.reliability.detail import Crack, Sighting
-from ot_fatigue.reliability.noise import Conditional, Known
+from ot_fatigue.reliability.noise import independent
+from ot_fatigue.reliability.process import Lattice
 
 CELLS = 3000
-
-
-@dataclass(frozen=True)
-class _Lattice:
-    size: Array
-    failed: Mask
 
 
 class ProcessSizes:
@@ -49,9 +43,8 @@ class ProcessSizes:
         return _scaled(weights)
 
     def _likelihood(self, sighting: Sighting, space: Space) -> Array:
-        slot = sighting.noise
-        noise = Conditional(space.marginals[slot], 0.0, 1.0) if isinstance(slot, int) else Known(slot or 0.0)
-        return np.exp(sighting.event.log_likelihood(_Lattice(self.sizes, np.arange(CELLS + 1) == CELLS), noise))
+        noise = independent(space, sighting.noise)
+        return np.exp(sighting.event.log_likelihood(Lattice(self.sizes, np.arange(CELLS + 1) == CELLS), noise))
 
     def _steps(self, start: float, end: float) -> tuple[Array, Array]:
         """The chance of growing by each number of cells, and of growing by more."""

@@ -32,6 +32,8 @@ METHODS: dict[str, Method] = {
 SAMPLING = ("importance_sampling", "monte_carlo", "subset")
 MOST_SAMPLED = 20
 """Above this many members, integration is preferred."""
+FALLBACK, EARLY_LIFE = "integration does not apply", "the bridge's life"
+"""How two warnings start that a plan leaves out."""
 
 logger = logging.getLogger(__name__)
 
@@ -57,7 +59,7 @@ def solve(
                 raise
             method, minutes = "importance_sampling", max(round(3 * (model.structure.count / 100) ** 2), 1)
             notes.append(
-                f"integration does not apply, since {error.reason}. Importance sampling takes of the order of "
+                f"{FALLBACK}, since {error.reason}. Importance sampling takes of the order of "
                 f"{minutes} min for this many members."
             )
             logger.info("%s: %s", label, notes[0])
@@ -95,6 +97,6 @@ def _early_life(model: FatigueModel, settings: Settings, estimate: Estimate) -> 
     if not (life := estimate.lives[-1]) < last:
         return []
     return [
-        f"the bridge's life, {life:.1f} years, falls before its last inspection at {last:g}, since nothing says that "
+        f"{EARLY_LIFE}, {life:.1f} years, falls before its last inspection at {last:g}, since nothing says that "
         "every member had survived until then. If they had, give `age`."
     ]
