@@ -37,10 +37,7 @@ class Comparison:
 
     @property
     def inputs(self) -> list[Path]:
-        """The files that it reads.
-
-        :meta private:
-        """
+        """The files that it reads."""
         tables = [self._document.bridge, self._document.traffic, self._document.model_factor]
         return [self.path, *inputs_of(tables, self.path.parent)]
 

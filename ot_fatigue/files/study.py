@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import warnings
+from collections import deque
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from datetime import date
@@ -65,6 +66,7 @@ class Study:
         self._scenarios = scenarios = Scenarios(path, document, doubts)
         self.settings, self.age, self.damage = scenarios.settings, scenarios.age, scenarios.damage
         self.loading, self.events, self.updates = scenarios.loading, scenarios.events, scenarios.updates
+        self._results: deque[object] = deque(maxlen=20)
 
     def __repr__(self) -> str:
         return f"<Study {str(self.path)!r}, with the scenarios {', '.join(map(repr, self.scenarios))}>"
@@ -113,26 +115,21 @@ class Study:
         return list(self._stamps)
 
     def changed_inputs(self) -> list[Path]:
-        """Those that have been written to since the study was read.
-
-        :meta private:
-        """
+        """Those that have been written to since the study was read."""
         return [path for path, then in self._stamps.items() if stamp(path) != then]
 
-    def stresses(self) -> Stresses | None:
-        """The influence lines and geometry behind `members`, where there is a bridge or traffic.
+    def gave(self, result: object) -> bool:
+        """Whether this is among the last results that the study, as it was read, has given."""
+        return result in self._results
 
-        :meta private:
-        """
+    def stresses(self) -> Stresses | None:
+        """The influence lines and geometry behind `members`, where there is a bridge or traffic."""
         self.members()
         return self._scenarios.stresses
 
     @property
     def outline(self) -> list[Member] | None:
-        """The members, without solving the bridge; None if only solving the bridge can tell which they are.
-
-        :meta private:
-        """
+        """The members, without solving the bridge; None if only solving the bridge can tell which they are."""
         return self._scenarios.outline
 
     def check(self) -> None:
@@ -154,10 +151,7 @@ class Study:
         return self._scenarios.members(executor, progress)
 
     def points(self) -> dict[str, Point]:
-        """Where in the bridge each member's stress comes from, for those that have no spectrum of their own.
-
-        :meta private:
-        """
+        """Where in the bridge each member's stress comes from, for those that have no spectrum of their own."""
         return self._scenarios.points()
 
     def spectra(self, at: float | None = None) -> dict[str, Spectrum]:
@@ -172,10 +166,7 @@ class Study:
 
     @property
     def spectra_age(self) -> float:
-        """`age`, or else the horizon.
-
-        :meta private:
-        """
+        """`age`, or else the horizon."""
         return self.settings.end if self.age is None else self.age
 
     def model(self, scenario: str = PRIOR) -> FatigueModel:
@@ -206,7 +197,7 @@ class Study:
         result = analysis.getResult()
         solved = {name: self._with_doubts(each, name) for name, each in result.scenarios.items()}
         opened = self.opened.isoformat() if self.opened else None
-        return dataclasses.replace(result, title=self.title, opened=opened, scenarios=solved)
+        return self._kept(dataclasses.replace(result, title=self.title, opened=opened, scenarios=solved))
 
     def schedule(
         self,
@@ -233,7 +224,7 @@ class Study:
         with located(str(self.path)):
             schedule = InspectionSchedule(model, chosen, progress=progress, **stated)
             schedule.run()
-        return self._with_doubts(schedule.getResult(), scenario)
+        return self._kept(self._with_doubts(schedule.getResult(), scenario))
 
     def optimise(
         self,
@@ -253,7 +244,11 @@ class Study:
         job = optimisation(self._scenarios, scenario, search, interventions, progress, settings)
         with located(str(self.path)):
             job.run()
-        return self._with_doubts(job.getResult(), scenario)
+        return self._kept(self._with_doubts(job.getResult(), scenario))
+
+    def _kept(self, result: Any) -> Any:
+        self._results.append(result)
+        return result
 
     def _with_doubts(self, result: Any, scenario: str) -> Any:
         return dataclasses.replace(result, warnings=(*self._scenarios.doubts_about(scenario), *result.warnings))

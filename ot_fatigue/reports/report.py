@@ -47,6 +47,10 @@ _OF_A_FIT: dict[type, Callable[[Any, str], Page]] = {
     MeasuredModes: fits.modes_page,
     UpdatedModel: fits.update_page,
 }
+_ELSEWHERE = (
+    "the result was not solved from this reading of the study, so nothing shows that the inputs and the checksum "
+    "given here are those that it rests on. For a report to sign, run the study and report on that result."
+)
 
 
 def write_report(
@@ -87,6 +91,8 @@ def report_html(
     for doubt in (*(own.warnings if own else ()), *issued):
         if not any(re.sub(r'^scenario ".*?": ', "", doubt, flags=re.S) in each for each in held):
             held.append(doubt)
+    if own and type(result) in _OF_A_BRIDGE and not own.gave(result):
+        held.insert(0, _ELSEWHERE)
     provenance = provenance_of(files, result.versions if isinstance(result, FatigueResult) else {})
     stale = [
         f"{path.name} was CHANGED after it was read, so its checksum is not of what was solved. Run it again."

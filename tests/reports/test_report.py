@@ -161,6 +161,15 @@ def test_models_built_in_python_have_their_cracks_and_their_next_inspection():
     assert graphs(page)["north"].getYTitle() == "Crack size (mm)"
 
 
+def test_a_result_that_the_study_did_not_give_is_not_passed_off_as_its_own():
+    study = otf.read_study("sn.toml")
+    otf.write_result(study.run("prior"), "saved.json")
+    otf.write_report(otf.read_result("saved.json"), "own.html", study)
+    otf.write_report(otf.read_result("saved.json"), "other.html", otf.read_study("sn.toml"))
+    said = ["not solved from this reading" in Path(name).read_text("utf-8") for name in ("own.html", "other.html")]
+    assert said == [False, True]
+
+
 def test_a_report_is_of_its_own_study_as_that_was_read():
     study = otf.read_study("risk.toml")
     schedule = study.schedule("eddy")
