@@ -26,7 +26,9 @@ def largest_size(critical_size: Quantity, geometry: Geometry) -> float:
 
 
 def check_initial_size(initial_size: Quantity) -> None:
-    """Warn of one that is smaller than a grain of steel."""
+    """Refuse one that no bridge has room for, and warn of one that is smaller than a grain of steel."""
+    if (median := quantile(initial_size, 0.5)) > 1000:
+        raise InputError(f"the size of a new or repaired crack is in mm, at most 1,000, not {median:.4g}.")
     warn_of_size("the size of a new or repaired crack", initial_size, 0.002)
 
 
@@ -34,6 +36,14 @@ def check_exponent(m: Quantity) -> None:
     """Refuse a growth exponent that no metal has."""
     if quantile(m, 1e-6) < LOWEST_EXPONENT or quantile(m, 1e-6, upper=True) > HIGHEST_EXPONENT:
         raise InputError(f"m must stay from {LOWEST_EXPONENT:g} to {HIGHEST_EXPONENT:g}. For steel it is near 3.")
+
+
+def tail_caveat(**strengths: Quantity) -> str | None:
+    """A strength that can be next to nothing fails the detail alone, far from where a search from the mean ends."""
+    for name, quantity in strengths.items():
+        if quantile(quantity, 1e-7) < 0.25 * quantile(quantity, 0.5):
+            return f"a small {name} is a second way of failing"
+    return None
 
 
 def check_dependence(dependence: Sequence[Dependence], variables: Mapping[str, Quantity]) -> None:

@@ -14,7 +14,7 @@ from ot_fatigue.core.errors import FatigueWarning, InputError
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.numbers import TINY, Array
 from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of, quantile
-from ot_fatigue.damage.checks import check_dependence, check_exponent, check_initial_size, largest_size
+from ot_fatigue.damage.checks import check_dependence, check_exponent, check_initial_size, largest_size, tail_caveat
 from ot_fatigue.damage.cycles import check_counting, counting, counting_caveat
 from ot_fatigue.damage.fracture import DiagramPath, Fracture, check_toughness
 from ot_fatigue.damage.geometry import Geometry, evaluate
@@ -180,7 +180,9 @@ class CrackGrowth(Tabulated, Described):
             return "a threshold puts corners in the limit state"
         if self.fracture or isinstance(self.law, Forman):
             return "fracture is a second way of failing"
-        return counting_caveat(self)
+        if self.law is not None and constant_of(self.dead_load) is None:
+            return "the stress ratio does not follow a dead load in compression"
+        return counting_caveat(self) or tail_caveat(critical_size=self.critical_size)
 
     def diagram_path(self, values: Values, loading: Loading, count: int = 200) -> DiagramPath:
         """One crack's way across the assessment diagram."""

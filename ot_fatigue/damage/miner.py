@@ -11,10 +11,11 @@ from scipy.special import ndtr
 
 from ot_fatigue.core.description import Described
 from ot_fatigue.core.errors import FatigueWarning, InputError
+from ot_fatigue.core.marginal import Lognormal, marginal_of
 from ot_fatigue.core.numbers import TINY, Array, finite, positive
 from ot_fatigue.core.unusual import warn_of_factor
 from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of, quantile
-from ot_fatigue.damage.checks import check_dependence
+from ot_fatigue.damage.checks import check_dependence, tail_caveat
 from ot_fatigue.damage.cycles import check_counting, counting, counting_caveat
 from ot_fatigue.damage.protocol import Values, Ways
 from ot_fatigue.damage.sn_curves import SNCurve, slopes_of
@@ -94,7 +95,7 @@ class MinerRule(Described):
         """The logarithm of the critical damage over Miner's sum."""
         total = self._sum(values, loading, start, clock_at(loading, time), math.inf)[0]
         margin = np.log(_capacity(values)) - np.log(np.maximum(total, TINY))
-        if self.caveat and not total.all():
+        if counting_caveat(self) and not total.all():
             return np.where(total > 0, margin, np.maximum(self.guides(values, loading, start, time)[0][0], 1.0))
         return margin
 
@@ -104,7 +105,10 @@ class MinerRule(Described):
 
     @property
     def caveat(self) -> str | None:
-        return counting_caveat(self)
+        # The margin is linear in the scores of lognormal variables, however wide.
+        strengths = {"A": self.A, "critical_damage": self.critical_damage}
+        others = {name: each for name, each in strengths.items() if not isinstance(marginal_of(each), Lognormal)}
+        return counting_caveat(self) or tail_caveat(**others)
 
     def power_variables(self) -> Sequence[str]:
         """Its margin is linear in the logarithms of these. In that of the stress, only on one plain slope."""

@@ -12,7 +12,7 @@ from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.exponent_table import HIGHEST_EXPONENT, LOWEST_EXPONENT
 from ot_fatigue.core.numbers import TINY, Array
 from ot_fatigue.core.variables import Dependence, Quantity, check_positive, constant_of
-from ot_fatigue.damage.checks import check_dependence, check_exponent, check_initial_size, largest_size
+from ot_fatigue.damage.checks import check_dependence, check_exponent, check_initial_size, largest_size, tail_caveat
 from ot_fatigue.damage.geometry import Geometry
 from ot_fatigue.damage.protocol import Values
 from ot_fatigue.damage.resistance import SMALLEST_SIZE, Resistance
@@ -56,6 +56,10 @@ class ParisLaw(Tabulated, Described):
 
     def variables(self) -> Mapping[str, Quantity]:
         return {"C": self.C, "m": self.m, "initial_size": self.initial_size, "critical_size": self.critical_size}
+
+    @property
+    def caveat(self) -> str | None:
+        return tail_caveat(critical_size=self.critical_size)
 
     def rate_powers(self) -> Mapping[str, float] | None:
         m = constant_of(self.m)

@@ -68,12 +68,17 @@ class Separable(Reversible, Protocol):
 
 
 @runtime_checkable
-class Guided(DamageModel, Protocol):
-    """Has margins for the search of design points, where its own has steps or corners."""
+class Cautioned(DamageModel, Protocol):
+    """Knows when FORM and SORM are not to be trusted with it."""
 
     @property
     def caveat(self) -> str | None:
         """Why a plane may stand poorly for its failure, if it may."""
+
+
+@runtime_checkable
+class Guided(DamageModel, Protocol):
+    """Has margins for the search of design points, where its own has steps or corners."""
 
     def guides(self, values: Values, loading: Loading, start: float, time: float) -> Ways:
         """Smooth margins. Their zeros may miss the true ones by the rounding of a step."""

@@ -36,6 +36,8 @@ class NextInspection:
 def next_inspection(model: FatigueModel, technique: Technique, settings: Settings, life: float) -> NextInspection:
     """`life` is the system's, by these settings. Where the schedule's own method differs, the earlier time holds."""
     start = today(model, settings)
+    if model.age is not None and model.age < life <= start:
+        return NextInspection(life, False, None, None, None)
     # An annual index that has been below the target may have risen again, for any length of time.
     if settings.annual and life <= start:
         return _first_visit(model, technique, replace(settings, method=None))

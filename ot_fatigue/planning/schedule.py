@@ -19,13 +19,13 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.evidence.events import NoDetection
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.planning.finds import Chance, find_chances, inspected
-from ot_fatigue.planning.history import today
+from ot_fatigue.planning.history import check_ahead, today
 from ot_fatigue.planning.policy import MOST_VISITS
 from ot_fatigue.reliability.curve import Curve
 from ot_fatigue.reliability.estimate import FURTHEST
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Options, Settings
-from ot_fatigue.reliability.solve import EARLY_LIFE, SAMPLING, solve
+from ot_fatigue.reliability.solve import AHEAD, EARLY_LIFE, SAMPLING, solve
 
 SURE = 0.95
 UNLIKELY = "the model finds it all but impossible that, after this history, the visits find nothing."
@@ -157,7 +157,7 @@ class InspectionSchedule(Algorithm[ScheduleResult]):
         governing: list[str | None] = []
         teeth: list[tuple[tuple[float, float], ...]] = []
         lost, overdue = None, None
-        self._notes, self._method = {}, settings.method
+        self._notes, self._method = dict.fromkeys(check_ahead(history, settings)), settings.method
         while True:
             now = visits[-1].time if visits else self._start
             if self._progress is not None:
@@ -251,8 +251,8 @@ class InspectionSchedule(Algorithm[ScheduleResult]):
         result = solve(model, settings, heed, often=True)
         if self._method not in SAMPLING:
             self._method = result.method
-        # That a life lies before an inspection is said here in the schedule's own words.
-        notes = [note for note in result.warnings if not note.startswith(EARLY_LIFE)]
+        # The schedule's own visits are ahead of today, and it has its own words for a life that lies before one.
+        notes = [note for note in result.warnings if not note.startswith((EARLY_LIFE, AHEAD))]
         if len(model.events) > len(self._model.events):
             notes = [UNLIKELY if "all but impossible" in note else note for note in notes]
         self._notes |= dict.fromkeys(notes)

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array
-from ot_fatigue.damage.protocol import Guided
+from ot_fatigue.damage.protocol import Cautioned
 from ot_fatigue.reliability.design.curvature import log_correction
 from ot_fatigue.reliability.design.failures import Failure, Failures, index
 from ot_fatigue.reliability.design.linearised import Linearised
@@ -55,9 +55,9 @@ def check_smooth_series(model: FatigueModel, method: str) -> None:
 def caveats(model: FatigueModel) -> list[str]:
     """What the damage models themselves say against being linearised."""
     damages = {id(crack.damage): crack.damage for crack in model.cracks}.values()
-    said = {damage.caveat for damage in damages if isinstance(damage, Guided) and damage.caveat}
+    said = {damage.caveat for damage in damages if isinstance(damage, Cautioned) and damage.caveat}
     return [
-        f"{each}, so linearising can be off by 0.3 in beta or more. Confirm with importance_sampling."
+        f"{each}, so linearising can be off by 1 in beta, on the unsafe side too. Confirm with importance_sampling."
         for each in sorted(said)
     ]
 

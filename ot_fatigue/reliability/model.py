@@ -1,6 +1,8 @@
 """A bridge and its history as one probability model."""
 
 import dataclasses
+import math
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import KW_ONLY, dataclass
@@ -11,13 +13,13 @@ import numpy as np
 import openturns as ot
 
 from ot_fatigue.core.declarations import Declarations
-from ot_fatigue.core.errors import InputError, located, unknown
+from ot_fatigue.core.errors import FatigueWarning, InputError, located, unknown
 from ot_fatigue.core.numbers import Array, bridge_age
 from ot_fatigue.core.progress import Progress
 from ot_fatigue.core.space import Space
 from ot_fatigue.core.variables import Dependence, Distribution, Quantity, check_positive
 from ot_fatigue.damage.protocol import DamageModel
-from ot_fatigue.evidence.events import Detection, Event, Measured, Observation, Survived
+from ot_fatigue.evidence.events import Detection, Event, Measured, Observation, StressChange, Survived
 from ot_fatigue.reliability.detail import Crack, Detail, Sighting
 from ot_fatigue.reliability.limit_states import LimitStates
 from ot_fatigue.reliability.member import Member, StressResponse
@@ -93,15 +95,24 @@ class FatigueModel:
         It is close to the logarithm of resistance over demand, which suits FORM better than a difference of times.
         """
         details = [self.details[k] for k in self.structure.details_of(member)]
+        if len(details) > 1:
+            warnings.warn(
+                f'"{member}" stands for {len(details)} details, and this function is the least of their margins. It '
+                "serves sampling, but FORM and SORM give far too high an index from it. Use getFailureEvent.",
+                FatigueWarning,
+                stacklevel=2,
+            )
         return self._limit_states.failure(details, bridge_age("time", time), member)
 
     def getFailureEvent(self, member: str, time: float) -> ot.RandomVector:
-        """The failure of a member or group by `time`."""
-        return self._limit_states.event(self.getFailureFunction(member, time))
+        """The failure of a member by `time`. For a group, or a count of like details, it is a union of theirs."""
+        return self._any(self.structure.details_of(member), time)
 
     def getSystemEvent(self, time: float) -> ot.RandomVector:
-        """The bridge's failure by `time`: a union of members' events, or of intersections of them."""
-        cut_sets = self.structure.cut_sets or [(name,) for name in self.structure.members]
+        """The bridge's failure by `time`: a union of details' events, or of intersections of members'."""
+        if not self.structure.redundant:
+            return self._any(self.structure.critical, time)
+        cut_sets = self.structure.cut_sets or ()
         events = {name: self.getFailureEvent(name, time) for name in {n for names in cut_sets for n in names}}
         ways = [
             ot.IntersectionEvent([events[n] for n in names]) if names[1:] else events[names[0]] for names in cut_sets
@@ -155,6 +166,12 @@ class FatigueModel:
         return [crack for detail in self.details for crack in detail.cracks]
 
     @property
+    def events_ahead(self) -> list[Event]:
+        """The inspections and repairs that are dated after today's `age`, by more than its rounding."""
+        today = math.inf if self.age is None else self.age + 0.1
+        return [event for event in self.events if event.time > today and not isinstance(event, StressChange)]
+
+    @property
     def ruled_out_until(self) -> Array:
         """For each curve, the time up to which the evidence rules out failure."""
         details = [min(crack.ruled_out_until for crack in detail.cracks) for detail in self.details]
@@ -163,6 +180,12 @@ class FatigueModel:
     @cached_property
     def _limit_states(self) -> LimitStates:
         return LimitStates(self.space, self.cracks)
+
+    def _any(self, details: Sequence[int], time: float) -> ot.RandomVector:
+        """As one margin, like details would tie, and a search would end where all of them fail."""
+        states, age = self._limit_states, bridge_age("time", time)
+        events = [states.event(states.failure([self.details[k]], age, self.details[k].name)) for k in details]
+        return ot.UnionEvent(events) if len(events) > 1 else events[0]
 
     def _sighting(self, member: str, event: int, kind: type, words: str) -> tuple[Crack, Sighting]:
         first, *others = self.structure.details_of(member)

@@ -11,6 +11,7 @@ from scipy.special import ndtri
 import ot_fatigue as otf
 from ot_fatigue.planning.schedule import InspectionSchedule
 from tests.planning.welds import EYE, HORIZON, RANGES, Bridges, model
+from tests.reliability.studies import RANDOM_SIZE, member, solve
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 
@@ -104,3 +105,16 @@ def test_a_known_crack_ends_the_schedule_at_the_visit_that_is_sure_to_find_it():
     assert schedule.getInspectionTimes() == [36]
     assert schedule.lost_at == pytest.approx(life, rel=0.01)
     assert any("almost surely find a crack" in str(each.message) for each in raised)
+
+
+@pytest.mark.filterwarnings("ignore::ot_fatigue.FatigueWarning")
+@pytest.mark.parametrize("criterion", ["annual", "cumulative"])
+def test_a_repair_that_is_still_to_come_does_not_hide_the_years_before_it(criterion):
+    def repaired_at(time):
+        return otf.FatigueModel([member(stress=30.0)], RANDOM_SIZE, age=20, events=[otf.Repair(time, "all", 0.05)])
+
+    settings = {"horizon": 120, "target_beta": 3.7, "criterion": criterion}
+    life = solve(otf.FatigueModel([member(stress=30.0)], RANDOM_SIZE, age=20), None, method="integration", **settings)
+    with pytest.raises(otf.InputError, match=rf"falls to the target at {int(life.system.life)}\.\d years"):
+        plan(repaired_at(life.system.life + 10), **settings)
+    assert "runs past today: repair" in plan(repaired_at((20 + life.system.life) / 2), **settings).warnings[0]

@@ -170,3 +170,35 @@ def test_an_unusual_load_scale_is_among_a_result_s_warnings():
 def test_a_distribution_too_narrow_to_tabulate_is_refused(scale):
     with pytest.raises(otf.InputError, match="cannot be told apart"):
         otf.FatigueModel([member()], law(), load_scale=scale)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        law(critical_size=ot.Normal(20.0, 6.0)),
+        otf.MinerRule(3.0, ot.Normal(2e12, 5.4e11), critical_damage=ot.Normal(1.0, 0.27)),
+        otf.CrackGrowth(
+            m=3.0,
+            C=lognormal(2.2e-13, 0.45),
+            initial_size=0.2,
+            critical_size=25.0,
+            geometry=otf.ConstantGeometry(1.2),
+            law=otf.Walker(0.5),
+            dead_load=ot.Normal(-15.0, 20.0),
+        ),
+    ],
+)
+def test_form_warns_where_a_second_way_of_failing_hides_from_its_search(damage):
+    assert "on the unsafe side too" in solve(otf.FatigueModel([member()], damage), [60], method="form").warnings[0]
+
+
+def test_form_does_not_warn_of_a_critical_size_with_little_scatter():
+    assert not solve(otf.FatigueModel([member()], law(critical_size=lognormal(25, 0.1))), [60], method="form").warnings
+
+
+def test_an_inspection_after_today_is_warned_of_and_one_of_today_is_not():
+    def warned(time):
+        model = otf.FatigueModel([member()], law(), age=40, events=[otf.NoDetection(time, "all", otf.Technique(1.0))])
+        return any("runs past today" in each for each in solve(model, [150], method="integration").warnings)
+
+    assert [warned(time) for time in (39, 40.05, 67)] == [False, False, True]

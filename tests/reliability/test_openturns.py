@@ -170,3 +170,15 @@ def test_models_and_functions_survive_pickling_and_an_openturns_study(tmp_path):
     )
     printed = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert [*map(float, printed.stdout.split())] == [function(point)[0], function.gradient(point)[1, 0]]
+
+
+def test_like_details_are_a_union_that_form_cannot_take_for_one_margin():
+    model = otf.FatigueModel([member(count=5)], law())
+    expected = stats.norm.ppf(stats.norm.cdf(exact_beta(150.0)) ** 5)
+    for event in (model.getFailureEvent("A", 150.0), model.getSystemEvent(150.0)):
+        result = approximate(model, event, ot.AbdoRackwitz, ot.SystemFORM)
+        assert result.getGeneralisedReliabilityIndex() == pytest.approx(expected, abs=0.01)
+        with pytest.raises((TypeError, RuntimeError, ValueError)):
+            approximate(model, event, ot.AbdoRackwitz)
+    with pytest.warns(otf.FatigueWarning, match="stands for 5 details"):
+        model.getFailureFunction("A", 150.0)

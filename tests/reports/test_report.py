@@ -233,3 +233,12 @@ def test_measured_modes_have_a_report_with_their_file():
     otf.write_report(otf.read_modes("modes.csv"), "r.html", inputs=["modes.csv"])
     assert Report("r.html").after("Mode 1") == "6.750 Hz"
     assert "Mode 2, 27.300 Hz" in Report("r.html").drawn
+
+
+@pytest.mark.parametrize("criterion", ["annual", "cumulative"])
+def test_a_repair_that_is_still_to_come_is_an_alarm_and_puts_off_no_inspection(criterion):
+    text = STIFFENERS.split("[[scenario]]")[0].replace("[analysis]", f'[analysis]\nage = 20\ncriterion = "{criterion}"')
+    text += '[[scenario]]\nname = "planned"\nevents = [{ time = 95, kind = "repair", members = "all", size = 0.05 }]'
+    result, page = page_of(text, "planned", method="integration")
+    assert float(page.facts[-1].value.removeprefix("By age ")) == pytest.approx(result.getFatigueLife(), abs=0.1)
+    assert [alarm[:60] for alarm in page.alarms] == ["These figures count on an event that has NOT yet happened: r"]

@@ -68,13 +68,17 @@ class Answer:
         )
 
     def alarms(self) -> Iterator[str]:
-        """A method that failed, in any scenario, and a target that is already missed."""
+        """A method that failed, in any scenario, events that are still to come, and a target that is already missed."""
         result, system = self._result, self._scenario.system
         if failed := [f'"{name}"' for name, each in result.scenarios.items() if self._failed(each)]:
             yield (
                 f"The method FAILED for all or part of scenario {', '.join(failed)}. What is marked FAILED has no "
                 "trustworthy number, and may be unsafe. Do not sign before another method has solved it."
             )
+        ahead = self._subject.model(self._name).events_ahead if self._subject else []
+        if ahead:
+            what = f"{ahead[0].kind.replace('_', ' ')} at {age_text(ahead[0].time, self._opened)}"
+            yield f"These figures count on an event that has NOT yet happened: {what}. Check its date, and age."
         if system.life is not None and system.life <= (result.age or 0.0):
             yield f"The index fell to its target at {age_text(system.life, self._opened)}: the life is used up."
 
@@ -140,7 +144,7 @@ class Answer:
             return Advice(
                 Fact(label, "Not given", "The reason is below.", "none"), f"No next inspection is given: {error}"
             )
-        return self._advice(visit, name, today(model, settings))
+        return self._advice(visit, name, today(model, settings) if model.age is None else model.age)
 
     def _technique(self) -> tuple[str, Technique]:
         """Of those that can detect, the one that was used last, or else the first."""
