@@ -1,6 +1,6 @@
 """`ot-fatigue assess`."""
 
-from ot_fatigue.cli.options import At, Jobs, Json, Scenario, Scheduler, StudyPath, age_of
+from ot_fatigue.cli.options import At, Jobs, Json, Method, Scenario, Scheduler, StudyPath, age_of, given
 from ot_fatigue.cli.outputs import Outputs
 from ot_fatigue.cli.terminal import command
 from ot_fatigue.core.errors import AnalysisError, located
@@ -8,8 +8,9 @@ from ot_fatigue.core.errors import AnalysisError, located
 
 def assess(
     path: StudyPath,
-    scenario: Scenario = "prior",
+    scenario: Scenario = None,
     at: At = None,
+    method: Method = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     json: Json = None,
@@ -24,7 +25,7 @@ def assess(
         from ot_fatigue.reliability import assessment
         from ot_fatigue.reports.assessment import assessment_data, assessment_tables
 
-        study = read_study(path)
+        study, scenario = read_study(path), scenario or "prior"
         outputs = Outputs(terminal, study.inputs, json=json)
         time = (study.age or study.settings.end) if at is None else age_of("--at", at, study.opened)
         with open_executor(jobs, scheduler) as executor:
@@ -32,7 +33,7 @@ def assess(
             model = study.model(scenario)
             with located(str(path)):
                 checks = assessment.assess(model, time)
-            result = study.run(scenario, executor=executor, progress=terminal.progress)
+            result = study.run(scenario, executor=executor, progress=terminal.progress, **given(method=method))
         solved, target = result.scenarios[scenario], result.target_beta
         head = {"scenario": scenario, "target_beta": target, "warnings": list(solved.warnings)}
         outputs.write(json=lambda: head | assessment_data(checks, solved.members, time))

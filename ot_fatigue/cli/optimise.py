@@ -12,7 +12,7 @@ from ot_fatigue.core.errors import InputError
 
 def optimise(
     path: StudyPath,
-    scenario: Scenario = "prior",
+    scenario: Scenario = None,
     interventions: Annotated[int | None, typer.Option(metavar="N", help="In place of that in [maintenance].")] = None,
     search: Annotated[bool, typer.Option(help="With no search, only the study's own plans are valued.")] = True,
     horizon: Horizon = None,

@@ -27,7 +27,10 @@ Scheduler: TypeAlias = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.")
 ]
 Seed: TypeAlias = Annotated[int | None, typer.Option(min=0, metavar="N", help="One seed gives one answer.")]
-Scenario: TypeAlias = Annotated[str, typer.Option(metavar="NAME", help="The history that counts.")]
+Scenario: TypeAlias = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The history that counts. By default the prior.")
+]
+Method: TypeAlias = Annotated[str | None, typer.Option(metavar="NAME", help="In place of the study's method.")]
 At: TypeAlias = Annotated[
     str | None, typer.Option(metavar="TIME", help="An age in years, or a date. By default `age`, or else the horizon.")
 ]

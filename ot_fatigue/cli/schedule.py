@@ -13,7 +13,7 @@ from ot_fatigue.core.errors import AnalysisError
 def schedule(
     path: StudyPath,
     technique: Annotated[str, typer.Option(metavar="NAME", help="A [technique.NAME] of the study.")],
-    scenario: Scenario = "prior",
+    scenario: Scenario = None,
     member: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Inspect only this member or group. May be repeated.")
     ] = None,

@@ -22,6 +22,7 @@ from ot_fatigue.files.schema.document import PRIOR, Document
 from ot_fatigue.files.schema.events import Definitions
 from ot_fatigue.files.schema.members import describe_members
 from ot_fatigue.fitting.parameters import check_update
+from ot_fatigue.reliability.doubts import input_doubts
 from ot_fatigue.reliability.member import Member
 from ot_fatigue.reliability.model import FatigueModel
 
@@ -45,7 +46,7 @@ class Scenarios:
                 check_uncertain(self.loading, document.uncertain)
             self.events = self._read_events()
             self.updates = self._read_updates()
-        self._checked = False
+        self._checked: dict[str, list[str]] = {}
         self.stresses: Stresses | None = None
         self._members: list[Member] | None = None
         self._models: dict[str, FatigueModel] = {}
@@ -85,14 +86,12 @@ class Scenarios:
         """Those about its inputs and its model updates."""
         return *self.doubts, *self._members_in(scenario)[1]
 
-    def check(self) -> None:
-        """Build every scenario's model, without the bridge's stresses."""
-        for name in () if self._checked else self.events:
-            if self.loading is None:
-                self.model(name)
-            else:
-                self._build(name, self._outline)
-        self._checked = True
+    def check(self) -> dict[str, list[str]]:
+        """Build every scenario's model, without the bridge's stresses, and give the doubts about each."""
+        for name in [name for name in self.events if name not in self._checked]:
+            model = self.model(name) if self.loading is None else self._build(name, self._outline)
+            self._checked[name] = input_doubts(model)
+        return self._checked
 
     def require(self, scenario: str) -> None:
         """Refuse a name that no scenario has."""

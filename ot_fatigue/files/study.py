@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import fe_models as fe
 from ot_fatigue.core import display
+from ot_fatigue.core.description import in_words
 from ot_fatigue.core.errors import FatigueWarning, located
 from ot_fatigue.core.numbers import bridge_age
 from ot_fatigue.core.progress import Progress
@@ -134,7 +135,9 @@ class Study:
 
     def check(self) -> None:
         """Refuse any fault that can be found without solving the bridge, in any of its tables. No script is run."""
-        self._scenarios.check()
+        for name, doubts in self._scenarios.check().items():
+            for doubt in doubts:
+                warnings.warn(f'scenario "{name}": {doubt}', FatigueWarning, stacklevel=2)
         with located(str(self.path)):
             if self.document.updating is not None:
                 self.document.updating.build()
@@ -202,7 +205,7 @@ class Study:
     def schedule(
         self,
         technique: str,
-        scenario: str = PRIOR,
+        scenario: str | None = None,
         *,
         members: Sequence[str] | Literal["all"] = "all",
         each_member: bool = False,
@@ -212,6 +215,7 @@ class Study:
     ) -> "ScheduleResult":
         """The latest inspections with this technique that hold the target, if nothing is found.
 
+        `scenario` is the history that counts: by default the prior, with a warning if the study has another.
         `settings`, such as `horizon`, replace the file's. The other arguments are those of `InspectionSchedule`.
         """
         from ot_fatigue.files.planning import plan_settings
@@ -219,16 +223,16 @@ class Study:
 
         with located(str(self.path)):
             chosen, stated = named("technique", technique, self.techniques), plan_settings(self._scenarios, settings)
-        model = self._scenarios.model(scenario, None, progress)
+        model = self._scenarios.model(scenario or PRIOR, None, progress)
         stated |= {"members": members, "each_member": each_member, "min_interval": min_interval}
         with located(str(self.path)):
             schedule = InspectionSchedule(model, chosen, progress=progress, **stated)
             schedule.run()
-        return self._kept(self._with_doubts(schedule.getResult(), scenario))
+        return self._plan(schedule.getResult(), scenario)
 
     def optimise(
         self,
-        scenario: str = PRIOR,
+        scenario: str | None = None,
         *,
         search: bool = True,
         interventions: int | None = None,
@@ -241,10 +245,21 @@ class Study:
         """
         from ot_fatigue.files.planning import optimisation
 
-        job = optimisation(self._scenarios, scenario, search, interventions, progress, settings)
+        job = optimisation(self._scenarios, scenario or PRIOR, search, interventions, progress, settings)
         with located(str(self.path)):
             job.run()
-        return self._kept(self._with_doubts(job.getResult(), scenario))
+        return self._plan(job.getResult(), scenario)
+
+    def _plan(self, result: Any, scenario: str | None) -> Any:
+        others = [f'"{name}"' for name, events in self.events.items() if events or name in self.updates]
+        if scenario is None and others:
+            doubt = (
+                f"this plan is for the prior, and so leaves out every inspection and repair of {in_words(others)}. "
+                'Name the scenario that is the bridge\'s history, or "prior" if none is.'
+            )
+            warnings.warn(doubt, FatigueWarning, stacklevel=3)
+            result = dataclasses.replace(result, warnings=(doubt, *result.warnings))
+        return self._kept(self._with_doubts(result, scenario or PRIOR))
 
     def _kept(self, result: Any) -> Any:
         self._results.append(result)

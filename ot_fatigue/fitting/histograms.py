@@ -10,6 +10,9 @@ from ot_fatigue.core.errors import InputError
 from ot_fatigue.core.numbers import Array
 from ot_fatigue.loading.spectrum import Spectrum
 
+FEWEST_RANGES = 5
+"""No density is drawn through fewer different ranges than this."""
+
 
 def fit_ranges(ranges: Array, counts: Array) -> ot.Distribution | None:
     """The likelier of a Weibull and a lognormal, each by maximum likelihood. None if the ranges are all alike."""
@@ -34,7 +37,8 @@ def draw_spectrum(spectrum: Spectrum, *, title: str = "Stress ranges", unit: str
         raise InputError(f"{title}: there are no cycles to draw.")
     ranges, counts = spectrum.ranges[kept], spectrum.cycles_per_year[kept]
     legend = ""
-    if (fit := fit_ranges(ranges, counts)) is not None:
+    fit = fit_ranges(ranges, counts) if len(np.unique(ranges.round(6))) >= FEWEST_RANGES else None
+    if fit is not None:
         mean, name = fit.getMean()[0], "Weibull" if fit.getClassName() == "WeibullMin" else "lognormal"
         legend = f"{name}: mean {mean:.3g}, cov {fit.getStandardDeviation()[0] / mean:.2g}"
     return draw_histogram(ranges, counts, fit, legend, title, f"Range ({unit})" if unit else "Range")

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from ot_fatigue.core.errors import InputError
 from ot_fatigue.evidence.events import StressChange
+from ot_fatigue.reliability.doubts import input_doubts
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Settings
-from ot_fatigue.reliability.solve import ahead_of_today, solve
+from ot_fatigue.reliability.solve import solve
 
 
 def today(model: FatigueModel, settings: Settings) -> float:
@@ -17,8 +18,11 @@ def today(model: FatigueModel, settings: Settings) -> float:
     return start
 
 
-def check_ahead(model: FatigueModel, settings: Settings) -> list[str]:
-    """A plan starts after events that are still to come, so the target must hold until then. Gives their warning."""
+def check_history(model: FatigueModel, settings: Settings) -> list[str]:
+    """A plan starts after events that are still to come, so the target must hold until then.
+
+    Gives the warnings about the model.
+    """
     if model.age is not None and model.events_ahead:
         start = today(model, settings)
         system = solve(model, replace(settings, times=[start], horizon=start), often=True).system
@@ -30,4 +34,4 @@ def check_ahead(model: FatigueModel, settings: Settings) -> list[str]:
                 f"the index {when}, after today's age, {model.age:.4g}, and before the scenario's last event at "
                 f"{start:.4g}, where a plan would begin. Plan on a scenario without the events that are still to come."
             )
-    return ahead_of_today(model)
+    return input_doubts(model)

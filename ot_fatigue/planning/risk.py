@@ -19,7 +19,7 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.planning.choices import PolicySearch
 from ot_fatigue.planning.costs import Costs
-from ot_fatigue.planning.history import check_ahead
+from ot_fatigue.planning.history import check_history
 from ot_fatigue.planning.pareto import undominated
 from ot_fatigue.planning.policy import Policy, PolicyValue, RepairMethod
 from ot_fatigue.planning.population import Population, Proposal
@@ -164,7 +164,7 @@ class RiskAnalysis(Algorithm[RiskResult]):
         chance, reason = doubt(terms.model)
         if chance < INCREDIBLE:
             raise AnalysisError(reason)
-        ahead = check_ahead(terms.model, settings)
+        doubts = check_history(terms.model, settings)
         proposal = Proposal(terms.model, settings, failing=True)
         found = self._found(terms, proposal)
         simulation = Simulation(terms, Population(proposal, self._samples, (settings.seed, 1)))
@@ -181,7 +181,7 @@ class RiskAnalysis(Algorithm[RiskResult]):
         ]
         ranked_for = self._next_inspection([*front, *values])
         ranking = () if ranked_for is None else self._ranking(terms, simulation, ranked_for)
-        notes = ahead + [reason] * (chance < DOUBTFUL) + self._remarks([values[0], *stated, *front], ranking)
+        notes = doubts + [reason] * (chance < DOUBTFUL) + self._remarks([values[0], *stated, *front], ranking)
         for note in notes:
             warnings.warn(note, FatigueWarning, stacklevel=2)
         self._result = RiskResult(

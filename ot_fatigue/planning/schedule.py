@@ -19,13 +19,14 @@ from ot_fatigue.core.progress import Progress
 from ot_fatigue.evidence.events import NoDetection
 from ot_fatigue.evidence.technique import Technique
 from ot_fatigue.planning.finds import Chance, find_chances, inspected
-from ot_fatigue.planning.history import check_ahead, today
+from ot_fatigue.planning.history import check_history, today
 from ot_fatigue.planning.policy import MOST_VISITS
 from ot_fatigue.reliability.curve import Curve
+from ot_fatigue.reliability.doubts import input_doubts
 from ot_fatigue.reliability.estimate import FURTHEST
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.settings import Options, Settings
-from ot_fatigue.reliability.solve import AHEAD, EARLY_LIFE, SAMPLING, solve
+from ot_fatigue.reliability.solve import EARLY_LIFE, SAMPLING, solve
 
 SURE = 0.95
 UNLIKELY = "the model finds it all but impossible that, after this history, the visits find nothing."
@@ -157,7 +158,7 @@ class InspectionSchedule(Algorithm[ScheduleResult]):
         governing: list[str | None] = []
         teeth: list[tuple[tuple[float, float], ...]] = []
         lost, overdue = None, None
-        self._notes, self._method = dict.fromkeys(check_ahead(history, settings)), settings.method
+        self._notes, self._method = dict.fromkeys(check_history(history, settings)), settings.method
         while True:
             now = visits[-1].time if visits else self._start
             if self._progress is not None:
@@ -251,8 +252,9 @@ class InspectionSchedule(Algorithm[ScheduleResult]):
         result = solve(model, settings, heed, often=True)
         if self._method not in SAMPLING:
             self._method = result.method
-        # The schedule's own visits are ahead of today, and it has its own words for a life that lies before one.
-        notes = [note for note in result.warnings if not note.startswith((EARLY_LIFE, AHEAD))]
+        # The history has been checked, and the visits are no slips. A life that lies before one has other words here.
+        slips = input_doubts(model)
+        notes = [note for note in result.warnings if note not in slips and not note.startswith(EARLY_LIFE)]
         if len(model.events) > len(self._model.events):
             notes = [UNLIKELY if "all but impossible" in note else note for note in notes]
         self._notes |= dict.fromkeys(notes)

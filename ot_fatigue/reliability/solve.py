@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 from ot_fatigue.core.errors import InputError, located
 from ot_fatigue.core.progress import Progress
-from ot_fatigue.core.unusual import unusual_factor
 from ot_fatigue.damage.gamma_process import NO_FUNCTION
 from ot_fatigue.reliability.closed_form import closed_form, has_process
 from ot_fatigue.reliability.curve import ScenarioResult
+from ot_fatigue.reliability.doubts import input_doubts
 from ot_fatigue.reliability.estimate import Estimate
 from ot_fatigue.reliability.form import form, sorm
 from ot_fatigue.reliability.integration.method import integration
@@ -32,7 +32,7 @@ METHODS: dict[str, Method] = {
 SAMPLING = ("importance_sampling", "monte_carlo", "subset")
 MOST_SAMPLED = 20
 """Above this many members, integration is preferred."""
-FALLBACK, EARLY_LIFE, AHEAD = "integration does not apply", "the bridge's life", "the history runs past today"
+FALLBACK, EARLY_LIFE = "integration does not apply", "the bridge's life"
 """How the warnings start that a plan leaves out."""
 
 logger = logging.getLogger(__name__)
@@ -65,8 +65,7 @@ def solve(
             logger.info("%s: %s", label, notes[0])
             label += f" (by sampling: of the order of {minutes} min)"
             estimate = _run(method, model, settings, report)
-    notes += unusual_factor("the load scale", model.load_scale) + unusual_factor("traffic_volume", model.traffic_volume)
-    estimate.warnings += ahead_of_today(model) + notes + _early_life(model, settings, estimate)
+    estimate.warnings = [*input_doubts(model), *estimate.warnings, *notes, *_early_life(model, settings, estimate)]
     report(1.0)
     return summarise(model, method, estimate)
 
@@ -84,18 +83,6 @@ def _run(method: str, model: FatigueModel, settings: Settings, report: Callable[
     if chance < DOUBTFUL:
         estimate.warnings.insert(0, reason)
     return estimate
-
-
-def ahead_of_today(model: FatigueModel) -> list[str]:
-    """A slip in a date, or a visit that is only planned, would pass for knowledge."""
-    if not (ahead := model.events_ahead):
-        return []
-    first = min(ahead, key=lambda event: event.time)
-    return [
-        f"{AHEAD}: {first.kind} at {first.time:.4g} years" + f" and {len(ahead) - 1} more" * bool(ahead[1:]) + ", "
-        f"where age is {model.age:.4g}. The answer takes that as certain, and holds only if it comes true. Check the "
-        "times, and age."
-    ]
 
 
 def _early_life(model: FatigueModel, settings: Settings, estimate: Estimate) -> list[str]:

@@ -85,7 +85,7 @@ def member_lives(result: FatigueResult, members: Sequence[str], groups: Sequence
     notes = [
         f"The {len(shown)} of {len(every):,} {what} with the largest share in failure. --csv and --json give all."
         for what, shown, every in (("groups", groups, first.groups), ("members", members, first.members))
-        if len(shown) < len(every)
+        if 0 < len(shown) < len(every)
     ]
     for batch in _batches(list(result.scenarios), max(6, *map(len, labels.values())), width):
         curves = {label: [result.getCurve(name, scenario) for scenario in batch] for name, label in labels.items()}

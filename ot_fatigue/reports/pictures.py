@@ -15,6 +15,7 @@ from matplotlib.ticker import LogLocator, ScalarFormatter
 from openturns.viewer import View
 
 from ot_fatigue.core.drawing import as_label, shortened
+from ot_fatigue.core.errors import FatigueWarning
 
 _INK = "#39434c"
 _STYLE: dict[Any, Any] = {
@@ -58,18 +59,24 @@ def sheet(panels: Sequence[Sequence[ot.Graph]], kind: str, columns: int, size: t
     """
     content = io.BytesIO()
     heights = [max(_height(each, size) for each in panels[k : k + columns]) for k in range(0, len(panels), columns)]
-    with matplotlib.rc_context(), warnings.catch_warnings():
+    with matplotlib.rc_context(), warnings.catch_warnings(record=True) as raised:
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
-        if kind == "svg":
-            # Its text is set by the program that shows it, which has more fonts.
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+        warnings.simplefilter("always")
         figure = Figure((size[0] * columns, sum(heights)), layout="constrained")
         places = figure.subfigures(len(heights), columns, squeeze=False, height_ratios=heights)
         for graphs, place in zip(panels, places.ravel(), strict=False):
             _draw_panel(graphs, place, size[0])
         undated = {"Date": None, "Creator": None} if kind == "svg" else None
         figure.savefig(content, format=kind, dpi=130, metadata=undated)
+    # An SVG's text is set by the program that shows it, which has more fonts.
+    if kind != "svg" and any("Glyph" in str(each.message) for each in raised):
+        warnings.warn(
+            "the picture's font lacks some letters of these names. Draw a .svg.", FatigueWarning, stacklevel=2
+        )
+    for each in raised:
+        if "Glyph" not in str(each.message):
+            warnings.warn(each.message, stacklevel=2)
     # XML has no place for these two characters.
     return re.sub(b"\xef\xbf[\xbe\xbf]", b"?", content.getvalue()) if kind == "svg" else content.getvalue()
 

@@ -16,7 +16,7 @@ OUTPUTS = "--json --plot --report"
 PLAN = f"STUDY --scenario --horizon --criterion --seed {OUTPUTS}"
 # These are promised. A command or a flag may be added, and none may be renamed or taken away.
 COMMANDS = {
-    "assess": f"STUDY --scenario --at {WORKERS} --json",
+    "assess": f"STUDY --scenario --at --method {WORKERS} --json",
     "calibrate": f"STUDY --curve --parameter --member --lowest --highest {OUTPUTS}",
     "check": "STUDY --json",
     "count": f"{RECORD} --stress --unit --modulus "

@@ -118,3 +118,11 @@ def test_a_repair_that_is_still_to_come_does_not_hide_the_years_before_it(criter
     with pytest.raises(otf.InputError, match=rf"falls to the target at {int(life.system.life)}\.\d years"):
         plan(repaired_at(life.system.life + 10), **settings)
     assert "runs past today: repair" in plan(repaired_at((20 + life.system.life) / 2), **settings).warnings[0]
+
+
+def test_a_plan_that_leaves_out_the_study_s_history_says_so_unless_the_prior_is_named():
+    study = otf.read_study(REFERENCE / "stiffeners.toml")
+    technique = next(iter(study.techniques))
+    with pytest.warns(otf.FatigueWarning, match="leaves out every inspection and repair of"):
+        assert "for the prior" in study.schedule(technique, horizon=45).warnings[0]
+    assert not study.schedule(technique, "prior", horizon=45).warnings

@@ -54,7 +54,7 @@ def test_monte_carlo_says_how_little_too_safe_means_and_that_it_stopped_short():
     assert result.system.status[0] == "too_safe"
     assert result.system.life_status == "failed"
     assert "stopped at its cap" in result.warnings[0]
-    assert "too_safe means an index above about" in result.warnings[1]
+    assert "no more than an index above about" in result.warnings[1]
 
 
 @pytest.mark.parametrize("method", METHODS[:5])
@@ -202,3 +202,27 @@ def test_an_inspection_after_today_is_warned_of_and_one_of_today_is_not():
         return any("runs past today" in each for each in solve(model, [150], method="integration").warnings)
 
     assert [warned(time) for time in (39, 40.05, 67)] == [False, False, True]
+
+
+def test_an_inspection_that_is_written_twice_is_warned_of():
+    probe = otf.Technique(sizing_error=ot.Normal(0, 0.2))
+
+    def warned(*sizes):
+        model = otf.FatigueModel([member()], RANDOM_SIZE, events=[otf.Measured(30, "all", probe, s) for s in sizes])
+        return any("same measured 2 times" in each for each in solve(model, [90], method="integration").warnings)
+
+    assert [warned(0.6, 0.6), warned(0.6, 0.7)] == [True, False]
+
+
+def test_a_section_that_has_rusted_away_by_today_is_warned_of():
+    model = otf.FatigueModel([member(stress=1.0, corrosion=otf.Corrosion(0.05))], law(), age=15)
+    assert "over half of the section" in solve(model, [20], method="integration").warnings[0]
+
+
+def test_a_member_whose_failure_the_evidence_rules_out_is_safe_and_not_failed():
+    """One load scale decides both, and any that fails the second by 120 years has failed the first by 51."""
+    members = [member("first", 20.0), member("second", 13.0)]
+    model = otf.FatigueModel(members, otf.MinerRule(3.0, 2.3e11), load_scale=lognormal(1.0, 0.1), age=51)
+    result = solve(model, [60, 120], target_beta=3.1, precision=0.03)
+    assert not result.failed
+    assert result.members["second"].life_status == "past_horizon"

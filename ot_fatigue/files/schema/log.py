@@ -60,6 +60,8 @@ def read_log(path: Path, definitions: Definitions, member_name: MemberName, **op
         if kind not in KINDS:
             raise InputError(f"{table.place(row, 'kind')}: {unknown('kind', kind, KINDS)}")
         with located(table.place(row)):
+            if kind == "measured" and "size" not in optional:
+                raise InputError('a measured crack needs a column headed "size", and there is none. Rename its header.')
             keys = _keys(kind, name, float(size), float(factor), definitions)
             written = adapter.validate_python({"time": time, "kind": kind, "members": members, **keys})
             events.append(written.build(definitions))

@@ -2,14 +2,11 @@
 
 from collections.abc import Callable
 
-import numpy as np
-from scipy.special import ndtr, ndtri
-
 from ot_fatigue.core.randomness import seeded, standard_normal
 from ot_fatigue.reliability.estimate import Estimate
 from ot_fatigue.reliability.model import FatigueModel
 from ot_fatigue.reliability.sampling.posterior import Posterior
-from ot_fatigue.reliability.sampling.reading import RESOLVED, Reading
+from ot_fatigue.reliability.sampling.reading import Reading
 from ot_fatigue.reliability.sampling.sampler import WeightedSample, sample_cap
 from ot_fatigue.reliability.settings import Settings
 
@@ -25,16 +22,4 @@ def monte_carlo(model: FatigueModel, settings: Settings, report: Callable[[float
 
     with seeded(settings.seed):
         reading = sample.fill(extend, model.ruled_out_until, sample_cap(settings, 5e6), report)
-    estimate = sample.estimate(reading)
-    # What this sample saw too seldom to count is, at least, rarer than this.
-    rarest = 2 / RESOLVED**2 / max(sample.tally.effective_size, 1.0)
-    if rarest < 0.01:
-        rare = np.isnan(estimate.beta) & (reading.cumulative.probability < rarest)
-        estimate.beta[rare] = estimate.annual_beta[rare] = np.inf
-        if rarest < ndtr(-settings.target_beta):
-            estimate.lives[np.isinf(reading.lives)] = np.inf
-        if rare.any():
-            estimate.warnings.append(
-                f"here too_safe means an index above about {-ndtri(rarest):.1f}. importance_sampling resolves more."
-            )
-    return estimate
+    return sample.estimate(reading)

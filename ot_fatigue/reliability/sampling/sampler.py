@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from ot_fatigue.core.numbers import Array, Indices
 from ot_fatigue.reliability.estimate import Estimate
 from ot_fatigue.reliability.sampling.posterior import Posterior
-from ot_fatigue.reliability.sampling.reading import Reading
+from ot_fatigue.reliability.sampling.reading import RESOLVED, Reading
 from ot_fatigue.reliability.sampling.tally import WeightedTally, time_grid
 from ot_fatigue.reliability.settings import Settings
 
@@ -81,6 +82,7 @@ class WeightedSample:
         else:
             estimate = reading.estimate()
             estimate.warnings += shortfall_warnings(reading, self._settings, self.size)
+            self._bound_rare(estimate, reading)
             mass = self._involved.mass if self._structure.cut_sets else self.tally.mass[: len(self._structure.members)]
             estimate.involvement = mass[:, : reading.at_life.last[-1, 0] + 1].sum(axis=1) / self.tally.mass[0].sum()
             for i, (first, second) in zip(self._reported, self._moments / self.tally.mass[0].sum(), strict=True):
@@ -88,6 +90,17 @@ class WeightedSample:
                 estimate.moments[i] = median + first, math.sqrt(max(second - first**2, 0.0))
         estimate.samples, estimate.effective_samples = self.size, effective
         return estimate
+
+    def _bound_rare(self, estimate: Estimate, reading: Reading) -> None:
+        """What the sample saw too seldom to count is at least rarer than a bound, with or without a design point."""
+        if (rarest := 2 / RESOLVED**2 / self.tally.effective_size) >= 0.01:
+            return
+        rare = np.isnan(estimate.beta) & (reading.cumulative.probability < rarest)
+        estimate.beta[rare] = estimate.annual_beta[rare] = np.inf
+        if rarest < ndtr(-self._settings.target_beta):
+            estimate.lives[np.isinf(reading.lives)] = np.inf
+        if rare.any():
+            estimate.warnings.append(f"here too_safe may mean no more than an index above about {-ndtri(rarest):.1f}.")
 
 
 def shortfall_warnings(reading: Reading, settings: Settings, size: int) -> list[str]:

@@ -37,6 +37,7 @@ def input_sections(subject: Subject, scenarios: Sequence[str], leading: str) -> 
         Line(UNITS),
         *_model(model),
         *(_bridge(study.loading) if study and study.loading else ()),
+        *_table("Where each member's stress is taken", ["Member", "Place"], _places(study) if study else ()),
         *_table(
             "Inspection techniques",
             ["Technique", "What it finds, and how well it sizes"],
@@ -84,6 +85,11 @@ def _fields(description: Any, *without: str) -> str:
 
 def _each(descriptions: Mapping[str, Any]) -> list[list[str]]:
     return [[name, _fields(each)] for name, each in descriptions.items()]
+
+
+def _places(study: Study) -> list[list[str]]:
+    """A member that is a bar, and no more, has its element in the table of lives."""
+    return [[name, _fields(point)] for name, point in study.points().items() if _fields(point, "element")]
 
 
 def _model(model: FatigueModel) -> Iterator[Table]:

@@ -7,6 +7,7 @@ import openturns as ot
 
 from ot_fatigue.core.description import fields_in_words, in_words
 from ot_fatigue.evidence.technique import Technique
+from ot_fatigue.files.schema.document import PRIOR
 from ot_fatigue.planning.detection import draw_detection_curves
 from ot_fatigue.planning.front import MaintenanceResult
 from ot_fatigue.planning.policy import PolicyValue
@@ -61,7 +62,7 @@ def schedule_page(result: ScheduleResult, subject: Subject) -> Page:
         kind="Inspection schedule",
         title=subject.title or "Untitled bridge",
         facts=facts,
-        summary=[verdict, *visits],
+        summary=[_history(result.scenario), verdict, *visits],
         alarms=alarms,
         warnings=result.warnings,
         sections=[
@@ -83,6 +84,12 @@ def schedule_page(result: ScheduleResult, subject: Subject) -> Page:
             ("Seed", str(result.seed)),
         ],
     )
+
+
+def _history(scenario: str) -> Line:
+    if scenario == PRIOR:
+        return Line("This plan is for the prior: no past inspection or repair is counted.")
+    return Line(f'This plan follows the history of scenario "{scenario}".')
 
 
 def _first_visit(result: ScheduleResult, opened: date | None) -> Fact:
@@ -139,7 +146,7 @@ def risk_page(result: RiskResult, subject: Subject) -> Page:
         kind="Risk-based inspection plan",
         title=subject.title or "Untitled bridge",
         facts=facts,
-        summary=[Line(_policy(shown)), _costs(shown)],
+        summary=[_history(result.scenario), Line(_policy(shown)), _costs(shown)],
         alarms=alarms,
         warnings=result.warnings,
         sections=[
