@@ -95,7 +95,7 @@ def compare() -> Section:
         [
             Finding("`integration`, `closed_form`", "Quadrature", abs(worst(exact).gap), 0.01, "{:.4f} in beta"),
             Finding("`importance_sampling`", "Quadrature; Monte Carlo", abs(worst(sampled).gap), 0.05, beta),
-            Finding("`form`, `sorm`: the Paris law, no evidence", "Quadrature", abs(worst(smooth).gap), 0.05, beta),
+            Finding("`form`, `sorm`: the Paris studies, no evidence", "Quadrature", abs(worst(smooth).gap), 0.05, beta),
             Finding(
                 "`form`, `sorm`: any study",
                 "Quadrature; Monte Carlo",

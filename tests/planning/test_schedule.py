@@ -26,7 +26,7 @@ def plan(bridge, technique=EYE, **options):
 
 def test_the_reference_schedule_is_matched():
     expected = json.loads((REFERENCE / "stiffeners.schedule.json").read_text())
-    schedule = otf.read_study(REFERENCE / "stiffeners.toml").schedule(expected["technique"])
+    schedule = otf.read_study(REFERENCE / "stiffeners.toml").schedule(expected["technique"], "prior")
     assert schedule.getInspectionTimes() == pytest.approx(expected["inspections"], rel=0.02)
 
 

@@ -65,3 +65,12 @@ def test_readings_that_almost_no_initial_size_could_give_do_not_spoil_the_sample
     sampled = solve(model, [50, 80], seed=seed)
     assert sampled.effective_samples > sampled.samples / 10
     assert max(scores(sampled, solve(model, [50, 80], method="integration"))) < 4
+
+
+def test_the_error_of_a_sampled_annual_life_is_as_large_as_its_scatter_for_every_seed():
+    damage = law(C=lognormal(2.2e-13, 0.6), initial_size=lognormal(0.15, 0.66))
+    model = otf.FatigueModel([member(stress=24.0)], damage, load_scale=lognormal(1, 0.1))
+    settings = {"horizon": 120, "criterion": "annual", "target_beta": 3.7, "precision": 0.03}
+    curves = [solve(model, [40, 80], seed=seed, **settings).system for seed in range(20)]
+    ratios = np.array([curve.life_standard_error for curve in curves]) / np.std([curve.life for curve in curves])
+    assert 0.5 < ratios.min() <= ratios.max() < 2

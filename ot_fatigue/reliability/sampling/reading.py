@@ -65,9 +65,11 @@ class Reading:
         self.at_life = self._cells(self._nodes[node][:, None], settings.annual)
         self._never = np.isinf(self.lives) & (safe_until >= settings.end)
         error = np.nan_to_num(self.at_life.error)
-        early, late = (self._crossing(settings.target_beta + sign * error)[0] for sign in (1, -1))
+        # An annual curve ripples by its own error, so its slope is taken over a span that stands clear of that.
+        span = 4 if settings.annual else 1
+        early, late = (self._crossing(settings.target_beta + sign * span * error)[0] for sign in (1, -1))
         with np.errstate(invalid="ignore"):
-            self.life_error = np.where(np.isfinite(late), (late - early) / 2, self.lives - early)
+            self.life_error = np.where(np.isfinite(late), (late - early) / 2, self.lives - early) / span
 
     def _cells(self, last: Indices, annual: bool) -> Cells:
         times = self._edges[last]
