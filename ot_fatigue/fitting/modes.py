@@ -35,6 +35,8 @@ class MeasuredModes:
         shapes = [vector("a shape", shape) for shape in self.shapes]
         if not len(frequencies) or frequencies[0] <= 0 or (np.diff(frequencies) < 0).any():
             raise InputError("modes need frequencies above zero, in rising order.")
+        if not 1e-3 <= frequencies[0] <= frequencies[-1] <= 1e5:
+            raise InputError("frequencies are in Hz, from 0.001 to 100,000. Check their unit.")
         if len(set(self.sensors)) < len(self.sensors):
             raise InputError("two sensors have one name. Rename one.")
         if len(shapes) != len(frequencies) or any(len(s) != len(self.sensors) or not s.any() for s in shapes):

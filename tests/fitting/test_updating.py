@@ -170,3 +170,9 @@ def test_doubts_about_the_model_s_units_stay_with_the_fit(bridge):
 def test_damping_in_percent_is_refused():
     with pytest.raises(InputError, match="fraction of critical"):
         MeasuredModes("a", [2.0], [[1.0]], damping=[2.0])
+
+
+@pytest.mark.parametrize("frequency", [1e-320, 1e300])
+def test_a_frequency_that_no_bridge_has_is_refused(frequency):
+    with pytest.raises(InputError, match="frequencies are in Hz"):
+        MeasuredModes("a", [frequency], [[1.0]])
