@@ -25,7 +25,7 @@ def read_saved(path: Path, shape: type[T], mark: str, command: str) -> T:
         raise InputError(f"there is no such file. {fix}")
     text = read_text(path, LARGEST_JSON)
     try:
-        data = json.loads(text, parse_float=_finite, parse_constant=_finite)
+        data = json.loads(text, parse_float=_finite, parse_int=_whole, parse_constant=_finite)
     except (ValueError, RecursionError) as error:
         raise InputError(f"this is not JSON ({error}). {fix}") from None
     stated = data.get("format") if isinstance(data, dict) else None
@@ -41,6 +41,11 @@ def read_saved(path: Path, shape: type[T], mark: str, command: str) -> T:
         return TypeAdapter(shape).validate_json(text, strict=True)
     except ValidationError as error:
         raise InputError(f"it is damaged: {refusal(error, data)} {fix}") from None
+
+
+def _whole(text: str) -> int:
+    _finite(text)
+    return int(text)
 
 
 def _finite(text: str) -> float:

@@ -70,3 +70,11 @@ def test_a_link_and_a_file_s_mode_are_kept(tmp_path):
     (link := tmp_path / "link").symlink_to(target)
     write_file(link, b"new")
     assert (link.is_symlink(), target.read_bytes(), target.stat().st_mode & 0o777) == (True, b"new", 0o600)
+
+
+def test_a_whole_number_too_large_for_a_float_is_refused(tmp_path):
+    saved = json.loads((Path(__file__).parent / "format_1/result.json").read_text())
+    next(iter(saved["scenarios"].values()))["system"]["beta"][0] = 10**400
+    (tmp_path / "r.json").write_text(json.dumps(saved))
+    with pytest.raises(otf.InputError, match="never holds 1000"):
+        otf.read_result(tmp_path / "r.json")
