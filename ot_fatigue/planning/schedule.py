@@ -266,8 +266,7 @@ class InspectionSchedule(Algorithm[ScheduleResult]):
         return curves
 
     def _index(self, curve: Curve) -> Array:
-        annual = self._settings.annual
-        pairs = zip(*((curve.annual_beta, curve.annual_status) if annual else (curve.beta, curve.status)), strict=True)
+        pairs = zip(*curve.indices(self._settings.annual), strict=True)
         missing = {"too_safe": math.inf, "certain": -math.inf}
         return np.array([missing.get(status, math.nan) if beta is None else beta for beta, status in pairs])
 

@@ -115,7 +115,7 @@ def _weighted(model: FatigueModel, settings: Settings) -> Weighted:
     @cache
     def population() -> Population:
         # A size that must be integrated step by step costs a hundred times one in closed form.
-        quick = all(isinstance(damage, Separable) for damage in {id(c.damage): c.damage for c in model.cracks}.values())
+        quick = all(isinstance(damage, Separable) for damage in model.damages)
         size = int(np.clip(5e6 / (model.space.dimension + 1), FEWEST, MOST)) if quick else FEWEST
         return Population(Proposal(model, settings, failing=False), size, (settings.seed,))
 

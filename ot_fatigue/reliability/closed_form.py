@@ -22,7 +22,7 @@ FEWEST_CELLS, MOST_CELLS = 1000, 64_000
 
 def has_process(model: FatigueModel) -> bool:
     """Whether any crack grows by random steps, which no other method can follow."""
-    return any(isinstance(damage, Process) for damage in {id(c.damage): c.damage for c in model.cracks}.values())
+    return any(isinstance(damage, Process) for damage in model.damages)
 
 
 def closed_form(model: FatigueModel, settings: Settings, report: Callable[[float], None]) -> Estimate:

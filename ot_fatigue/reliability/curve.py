@@ -1,5 +1,6 @@
 """The parts of a result. They hold plain numbers, and load without OpenTURNS."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -49,6 +50,15 @@ class Curve:
     sobol_indices: dict[str, SobolIndices] | None = None
     """From a sampling method, for a member whose structural model is uncertain: by the model's parameter."""
 
+    def indices(self, annual: bool) -> tuple[Numbers, tuple[Status, ...]]:
+        """The annual or the cumulative index at each time, and their statuses."""
+        return (self.annual_beta, self.annual_status) if annual else (self.beta, self.status)
+
+
+def life_order(curve: Curve) -> float:
+    """Sorts lives, with those that the method failed to find first."""
+    return curve.life if curve.life is not None else math.inf if curve.life_status == "past_horizon" else -1.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Update:
@@ -77,6 +87,11 @@ class ScenarioResult:
     samples: int | None = None
     effective_samples: float | None = None
     """How many equally weighted points of the updated distribution the sample is worth."""
+
+    @property
+    def members_by_life(self) -> list[str]:
+        """The shortest first, and like lives by their share."""
+        return sorted(self.ranking or self.members, key=lambda name: life_order(self.members[name]))
 
     @property
     def failed(self) -> bool:

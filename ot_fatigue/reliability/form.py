@@ -54,8 +54,7 @@ def check_smooth_series(model: FatigueModel, method: str) -> None:
 
 def caveats(model: FatigueModel) -> list[str]:
     """What the damage models themselves say against being linearised."""
-    damages = {id(crack.damage): crack.damage for crack in model.cracks}.values()
-    said = {damage.caveat for damage in damages if isinstance(damage, Cautioned) and damage.caveat}
+    said = {damage.caveat for damage in model.damages if isinstance(damage, Cautioned) and damage.caveat}
     return [
         f"{each}, so linearising can be off by 1 in beta, on the unsafe side too. Confirm with importance_sampling."
         for each in sorted(said)

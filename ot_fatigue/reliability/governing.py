@@ -20,8 +20,7 @@ def form_on(model: FatigueModel, members: Sequence[str], settings: Settings) -> 
 
     The rest of the evidence is left out, so that the cost does not grow with the bridge.
     """
-    finds = [crack.detail.member.name for crack in model.cracks if any(s.event.single for s in crack.sightings)]
-    others = [name for name in dict.fromkeys(finds) if name not in members][:MOST_FINDS]
+    others = [name for name in model.members_with_finds if name not in members][:MOST_FINDS]
     part = part_of(model.prepared(settings.seed, None), [*members, *others], model.events)
     if has_process(part):
         raise AnalysisError("a Gamma process has no random variables to compare: its scatter is its own.")

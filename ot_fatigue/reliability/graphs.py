@@ -142,7 +142,7 @@ def _labels(keys: Sequence[tuple[str | None, str]]) -> tuple[list[str], str]:
 
 
 def _series(curve: Curve, probability: bool, annual: bool) -> tuple[Numbers, Sequence[Status]]:
-    indices, statuses = (curve.annual_beta, curve.annual_status) if annual else (curve.beta, curve.status)
+    indices, statuses = curve.indices(annual)
     values = [None if status != "ok" else index for index, status in zip(indices, statuses, strict=True)]
     return tuple(float(ndtr(-value)) if probability and value is not None else value for value in values), statuses
 

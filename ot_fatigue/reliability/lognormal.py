@@ -23,7 +23,7 @@ _FAR = 30.0
 
 def is_multiplicative(model: FatigueModel) -> bool:
     """Whether every member's damage model offers this closed form."""
-    return all(isinstance(damage, Multiplicative) for damage in {id(c.damage): c.damage for c in model.cracks}.values())
+    return all(isinstance(damage, Multiplicative) for damage in model.damages)
 
 
 def lognormal(model: FatigueModel, settings: Settings, report: Callable[[float], None]) -> Estimate:

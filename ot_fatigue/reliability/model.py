@@ -165,6 +165,17 @@ class FatigueModel:
         """Every detail's cracks."""
         return [crack for detail in self.details for crack in detail.cracks]
 
+    @cached_property
+    def damages(self) -> list[DamageModel]:
+        """Its cracks' damage models, each once."""
+        return list({id(crack.damage): crack.damage for crack in self.cracks}.values())
+
+    @property
+    def members_with_finds(self) -> list[str]:
+        """Those in which a crack was detected or measured, each once."""
+        found = (crack for crack in self.cracks if any(s.event.single for s in crack.sightings))
+        return list(dict.fromkeys(crack.detail.member.name for crack in found))
+
     @property
     def events_ahead(self) -> list[Event]:
         """The inspections and repairs that are dated after today's `age`, by more than its rounding."""

@@ -5,7 +5,6 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from ot_fatigue.core.display import cautions, small_print, table
-from ot_fatigue.reliability.curve import Curve
 from ot_fatigue.reliability.wording import index_text, legend, life_text
 
 if TYPE_CHECKING:
@@ -64,7 +63,8 @@ def result_tables(result: "FatigueResult") -> str:
     lives = list(_bridge_lives(result))
     html = table(f"{result.title or 'The bridge'}: life in years", list(lives[0]), (list(r.values()) for r in lives))
     shown = range(len(result.times))[:: -(1 + (len(result.times) - 1) // MOST_TIMES)][::-1]
-    indices = {name: _indices(scenario.system, result.criterion) for name, scenario in scenarios.items()}
+    annual = result.criterion == "annual"
+    indices = {name: [*map(index_text, *scenario.system.indices(annual))] for name, scenario in scenarios.items()}
     html += table(
         f"The bridge's {result.criterion} reliability index, by age",
         ["Scenario", *(f"{result.times[k]:.4g}" for k in shown)],
@@ -79,13 +79,9 @@ def result_tables(result: "FatigueResult") -> str:
     )
     systems = [scenario.system for scenario in scenarios.values()]
     statuses = [curve.life_status for curve in chain(systems, *curves.values()) if curve]
-    statuses += [(c.annual_status if result.criterion == "annual" else c.status)[k] for c in systems for k in shown]
+    statuses += [curve.indices(annual)[1][k] for curve in systems for k in shown]
     meaning = f"A life is the age at which the {result.criterion} reliability index falls to {result.target_beta:g}."
-    warned: dict[str, list[str]] = {}
-    for name, scenario in scenarios.items():
-        for warning in scenario.warnings:
-            warned.setdefault(warning, []).append(name)
-    said = cautions(f"{', '.join(names)}: {warning}" for warning, names in warned.items())
+    said = cautions(f"{', '.join(names)}: {warning}" for warning, names in result.scenarios_by_warning.items())
     return html + small_print([meaning, *legend(statuses, result.horizon)]) + said
 
 
@@ -100,8 +96,3 @@ def _bridge_lives(result: "FatigueResult") -> Iterator[dict[str, object]]:
             "Governing member": next(iter(scenario.ranking), None),
             "Method": scenario.method,
         }
-
-
-def _indices(curve: Curve, criterion: str) -> list[str]:
-    pairs = (curve.annual_beta, curve.annual_status) if criterion == "annual" else (curve.beta, curve.status)
-    return list(map(index_text, *pairs))

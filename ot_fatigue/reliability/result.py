@@ -1,7 +1,6 @@
 """What every method returns."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any, TypeAlias
@@ -41,6 +40,15 @@ class FatigueResult:
     def failed(self) -> bool:
         """Whether the method failed anywhere."""
         return any(scenario.failed for scenario in self.scenarios.values())
+
+    @property
+    def scenarios_by_warning(self) -> dict[str, list[str]]:
+        """Each warning once, with the names of the scenarios that have it."""
+        whose: dict[str, list[str]] = {}
+        for name, scenario in self.scenarios.items():
+            for warning in dict.fromkeys(scenario.warnings):
+                whose.setdefault(warning, []).append(name)
+        return whose
 
     def __repr__(self) -> str:
         lives = (f"{name!r}: {life_text(each.system, self.horizon)}" for name, each in self.scenarios.items())
@@ -98,7 +106,7 @@ class FatigueResult:
     def getLeadingMembers(self, number: int, scenarios: Sequence[str] | None = None) -> list[str]:
         """At most `number` members: the first in each scenario's ranking, then the second in each, and so on."""
         chosen = [self.getScenario(name) for name in scenarios or self.scenarios]
-        orders = [scenario.ranking or sorted(scenario.members, key=_by_life(scenario)) for scenario in chosen]
+        orders = [scenario.ranking or scenario.members_by_life for scenario in chosen]
         names = (name for rank in zip_longest(*orders) for name in rank if name is not None)
         return list(dict.fromkeys(names))[:number]
 
@@ -135,13 +143,3 @@ class FatigueResult:
 
 def _listed(names: Names) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
-
-
-def _by_life(scenario: ScenarioResult) -> Callable[[str], float]:
-    """An order for members where there is no ranking: first those for which the method failed."""
-
-    def key(name: str) -> float:
-        curve = scenario.members[name]
-        return curve.life if curve.life is not None else math.inf if curve.life_status == "past_horizon" else -1.0
-
-    return key

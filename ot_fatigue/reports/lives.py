@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from ot_fatigue.files.schema.document import PRIOR
-from ot_fatigue.reliability.curve import Curve, ScenarioResult, Update
+from ot_fatigue.reliability.curve import Curve, ScenarioResult, Update, life_order
 from ot_fatigue.reliability.result import FatigueResult
 from ot_fatigue.reliability.wording import legend, life_text
 from ot_fatigue.reports.dates import day_at
@@ -45,15 +45,9 @@ def leading_scenario(result: FatigueResult) -> str:
     return min([name for name in result.scenarios if name != PRIOR] or [PRIOR], key=safety)
 
 
-def life_order(curve: Curve) -> float:
-    """Sorts lives, with those that the method failed to find first."""
-    return curve.life if curve.life is not None else math.inf if curve.life_status == "past_horizon" else -1.0
-
-
 def leading_members(scenario: ScenarioResult) -> list[str]:
     """All of them: the one with the largest share in failure, and then the rest by their lives."""
-    by_life = sorted(scenario.ranking or scenario.members, key=lambda name: life_order(scenario.members[name]))
-    return list(dict.fromkeys([*scenario.ranking[:1], *by_life]))
+    return list(dict.fromkeys([*scenario.ranking[:1], *scenario.members_by_life]))
 
 
 def _leading_groups(result: FatigueResult) -> list[str]:

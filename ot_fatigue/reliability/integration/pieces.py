@@ -121,7 +121,7 @@ class Pieces:
                 raise OutOfReach(f"the correlation of {declaration.role} is negative")
             if not declaration.marginal.continuous:
                 raise OutOfReach(f"{declaration.role} is discrete")
-        for damage in {id(crack.damage): crack.damage for crack in model.cracks}.values():
+        for damage in model.damages:
             if not isinstance(damage, Separable):
                 raise OutOfReach("its damage model does not separate into resistance and loading")
             if damage.rate_powers() is None:

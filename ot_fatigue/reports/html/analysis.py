@@ -68,12 +68,9 @@ def _attempt(part: Iterator[Block]) -> list[Block]:
 
 
 def _warnings(result: FatigueResult) -> Iterator[str]:
-    whose: dict[str, list[str]] = {}
-    for name, scenario in result.scenarios.items():
-        for warning in dict.fromkeys(scenario.warnings):
-            whose.setdefault(warning, []).append(f'"{name}"')
-    for warning, names in whose.items():
-        yield warning if len(names) == len(result.scenarios) else f"scenario {', '.join(names)}: {warning}"
+    for warning, names in result.scenarios_by_warning.items():
+        quoted = ", ".join(f'"{name}"' for name in names)
+        yield warning if len(names) == len(result.scenarios) else f"scenario {quoted}: {warning}"
 
 
 def _method(result: FatigueResult) -> Iterator[tuple[str, str]]:

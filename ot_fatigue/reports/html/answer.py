@@ -18,7 +18,7 @@ from ot_fatigue.reliability.wording import life_text
 from ot_fatigue.reports.dates import age_text, day_at, visit_age
 from ot_fatigue.reports.html.lead import Lead
 from ot_fatigue.reports.html.page import Fact
-from ot_fatigue.reports.lives import life_error, life_order, life_year
+from ot_fatigue.reports.lives import life_error, life_year
 
 _ROUTINE = "This is for fatigue alone, and does not replace the inspections that the owner's rules require."
 
@@ -92,7 +92,7 @@ class Answer:
         scenario, label = self._scenario, "Governing member"
         if scenario.system.life_status == "failed":
             return Fact(label, "Not known", "The method failed.", "bad")
-        name = next(iter(scenario.ranking), min(scenario.members, key=lambda each: life_order(scenario.members[each])))
+        name = next(iter(scenario.ranking), scenario.members_by_life[0])
         curve = scenario.members[name]
         if len(scenario.members) == 1:
             return Fact(label, name, "The only member assessed.")

@@ -182,13 +182,12 @@ def _date(age: float, opened: date | None) -> str:
 
 
 def _assumptions(model: FatigueModel, study: Study | None) -> Iterator[str]:
-    damages = {id(crack.damage): crack.damage for crack in model.cracks}.values()
     yield "Only fatigue of the listed members is assessed. Other details, and other ways of failing, are not."
-    if any(isinstance(damage, CrackModel) for damage in damages):
+    if any(isinstance(damage, CrackModel) for damage in model.damages):
         yield "A member fails when its crack reaches the critical size or, where fracture is modelled, when it breaks."
-    if not all(isinstance(damage, CrackModel) for damage in damages):
+    if not all(isinstance(damage, CrackModel) for damage in model.damages):
         yield "A member on an S-N curve fails when Miner's sum reaches its critical damage."
-    if any(isinstance(damage, Process) for damage in damages):
+    if any(isinstance(damage, Process) for damage in model.damages):
         yield "A Gamma process grows at its mean path's pace, however large the crack is found to be."
     yield (
         "The bridge fails when every member of one cut set has. One member's failure does not raise another's stress."
@@ -203,7 +202,7 @@ def _assumptions(model: FatigueModel, study: Study | None) -> Iterator[str]:
             yield "Stresses are static: neither an impact factor nor dynamics is applied."
     if model.response:
         yield "The uncertain parameters of the model scale each member's spectrum, and do not change its shape."
-    if any(correlation_of(value) for damage in damages for value in damage.variables().values()):
+    if any(correlation_of(value) for damage in model.damages for value in damage.variables().values()):
         yield "Correlated copies of a variable are joined by a normal copula, so evidence on one member tells of all."
     yield (
         "No member is assumed to have survived to any age, except where an event says so."

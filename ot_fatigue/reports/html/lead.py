@@ -6,7 +6,7 @@ from ot_fatigue.reliability.result import FatigueResult
 from ot_fatigue.reliability.settings import Settings
 from ot_fatigue.reports.drawings import MOST_NAMED, LifeScale
 from ot_fatigue.reports.html.subject import Subject
-from ot_fatigue.reports.lives import leading_members, leading_scenario, life_order
+from ot_fatigue.reports.lives import leading_members, leading_scenario
 
 MOST_ROWS = 20
 COLUMNS = 100
@@ -24,7 +24,7 @@ class Lead:
         self.settings = Settings(method=scenario.method, **{key: getattr(result, key) for key in keys})
         self.scale = LifeScale(scenario, result.horizon)
         self.stresses = subject.study.stresses() if subject.study else None
-        self.ranked = sorted(scenario.ranking or scenario.members, key=lambda name: life_order(scenario.members[name]))
+        self.ranked = scenario.members_by_life
         """The members, with the shortest life first."""
         self.drawn = leading_members(scenario)[:MOST_NAMED]
         self.now = result.horizon if result.age is None else result.age
@@ -38,8 +38,7 @@ class Lead:
 
     def indices(self, curve: Curve) -> list[tuple[float | None, Status]]:
         """The criterion's index at each time, with its status."""
-        pairs = (curve.annual_beta, curve.annual_status) if self.settings.annual else (curve.beta, curve.status)
-        return [*zip(*pairs, strict=True)]
+        return [*zip(*curve.indices(self.settings.annual), strict=True)]
 
     def require_life(self) -> None:
         """Raise `AnalysisError` if the method failed."""

@@ -7,13 +7,13 @@ import numpy as np
 from ot_fatigue.core.description import in_words
 from ot_fatigue.planning.size_bands import size_bands
 from ot_fatigue.reliability.assessment import assess
+from ot_fatigue.reliability.curve import life_order
 from ot_fatigue.reliability.wording import index_text, legend, life_text
 from ot_fatigue.reports import lives
 from ot_fatigue.reports.assessment import assessment_tables, passes
 from ot_fatigue.reports.drawings import MOST_NAMED, draw_bridge
 from ot_fatigue.reports.html.lead import COLUMNS, MOST_ROWS, Lead
 from ot_fatigue.reports.html.page import BarTable, Block, Figure
-from ot_fatigue.reports.lives import life_order
 from ot_fatigue.reports.tables import Line, Table
 
 
@@ -81,7 +81,7 @@ def lives_table(lead: Lead, names: list[str], title: str) -> Table:
 def crack_blocks(lead: Lead) -> Iterator[Block]:
     """Of the governing member, those with a find, and the next by life."""
     model = lead.subject.model(lead.name)
-    found = [crack.detail.member.name for crack in model.cracks if any(s.event.single for s in crack.sightings)]
+    found = model.members_with_finds
     names = list(dict.fromkeys([*lead.drawn[:1], *(name for name in lead.ranked if name in found), *lead.drawn]))
     shown = names[: max(MOST_NAMED, min(len({*found, lead.drawn[0]}), 6))]
     lead.require_life()
