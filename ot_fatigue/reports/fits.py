@@ -51,7 +51,7 @@ def pod_tables(fit: PodFit) -> list[Part]:
         [why, ", ".join(map(str, numbers[:MOST_NAMED])) + ", ..." * (len(numbers) > MOST_NAMED), str(len(numbers))]
         for why, numbers in left_out.items()
     ]
-    title = f"{sum(map(len, left_out.values()))} rows are left out"
+    title = f"Rows left out: {sum(map(len, left_out.values()))}"
     numbers = ["none" if data[key] is None else f"{data[key]:.5g}" for key in ("alpha", "beta", "a50", "a90", "a90_95")]
     return [
         *([Table(title, ["Because", "Rows", "Count"], rows, labels=2)] if rows else []),
